@@ -6,7 +6,7 @@
 
   <groupId>io.transactors</groupId>
   <artifactId>transactors</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Transactors</name>
   <description>Memory transactions and actors that work together.</description>

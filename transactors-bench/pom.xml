@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.transactors</groupId>
     <artifactId>transactors</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>transactors-bench</artifactId>
   <description>Benchmarks that check their own answers.</description>
