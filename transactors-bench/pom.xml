@@ -22,6 +22,11 @@
       <artifactId>transactors-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.transactors</groupId>
+      <artifactId>transactors-examples</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -3,6 +3,7 @@ package io.transactors.bench;
 import io.transactors.bench.classic.ClassicCommand;
 import io.transactors.bench.commitcost.CommitCostCommand;
 import io.transactors.bench.commitcost.Databases;
+import io.transactors.bench.load.LoadCommand;
 import io.transactors.bench.longblocks.LongBlocksCommand;
 import io.transactors.bench.measure.Experiment;
 import io.transactors.bench.measure.Plan;
@@ -14,7 +15,7 @@ import java.util.Map;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-@Command(name = "all", description = "Runs every experiment of the papers, and long-blocks.")
+@Command(name = "all", description = "Runs every experiment of the papers, long-blocks and load.")
 final class AllCommand extends Experiment {
     @Mixin
     Databases databases = new Databases();
@@ -28,5 +29,6 @@ final class AllCommand extends Experiment {
         new MergeableCommand().run(plan, report);
         new ClassicCommand().run(plan, report);
         new LongBlocksCommand().run(plan, report);
+        new LoadCommand().measure(urls, plan, report);
     }
 }

@@ -5,6 +5,7 @@ import io.transactors.bench.commitcost.CommitCostCommand;
 import io.transactors.bench.genome.GenomeCommand;
 import io.transactors.bench.input.BadInputException;
 import io.transactors.bench.kmeans.KmeansCommand;
+import io.transactors.bench.load.LoadCommand;
 import io.transactors.bench.longblocks.LongBlocksCommand;
 import io.transactors.bench.measure.WrongAnswerException;
 import io.transactors.bench.memory.MemoryCommand;
@@ -31,6 +32,7 @@ import picocli.CommandLine.Option;
             MergeableCommand.class,
             ClassicCommand.class,
             LongBlocksCommand.class,
+            LoadCommand.class,
             AllCommand.class,
             PeersCommand.class,
             MemoryCommand.class,

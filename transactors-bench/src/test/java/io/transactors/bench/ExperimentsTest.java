@@ -78,6 +78,40 @@ class ExperimentsTest {
     }
 
     @Test
+    void loadGetsItsAnswersRightAndWritesItsFiles() throws IOException {
+        Run run = Run.of("load", "--tiny", "--turns", 1, "--clients", "1,3", "--out", folder);
+        assertThat(run.exit()).as(run.err()).isZero();
+        assertThat(Files.readAllLines(folder.resolve("load.csv")))
+                .hasSize(1 + 5 * 2)
+                .noneMatch(line -> line.contains("NaN") || line.contains("Infinity"));
+        assertThat(Files.readAllLines(folder.resolve("load-targets.csv"))).hasSize(1 + 5);
+        assertThat(ImageIO.read(folder.resolve("load.png").toFile())).isNotNull();
+    }
+
+    @Test
+    void loadRunsOnPostgresAndLeavesNothingBehind() throws SQLException {
+        String url = System.getenv("TRANSACTORS_PG_URL");
+        assumeTrue(url != null, "TRANSACTORS_PG_URL names no PostgreSQL server");
+        Run run = Run.of("load", "--tiny", "--turns", 1, "--workloads", "db-tier", "--clients", 3, "--jdbc-url", url);
+        assertThat(run.out()).as(run.err()).contains("| db-tier, H2 in memory", "| db-tier, PostgreSQL");
+        try (Connection connection = DriverManager.getConnection(url);
+                ResultSet schemas = connection.getMetaData().getSchemas(null, "transactors_bench%")) {
+            assertThat(schemas.next()).isFalse();
+        }
+    }
+
+    @Test
+    void loadMeasuresOnlyWhatWasChosen() {
+        Run run = Run.of("load", "--tiny", "--turns", 1, "--workloads", "id-server", "--clients", 1);
+        assertThat(run.out())
+                .as(run.err())
+                .containsPattern("\\| id-server +\\| 1 +\\|[^|]+\\| 1 \\(1 to 1\\) ")
+                .doesNotContain("bank");
+        assertThat(Run.of("load", "--clients", "1,0").err()).contains("--clients must be between 1");
+        assertThat(Run.of("load", "--workloads", "shop").err()).contains("shop", "db-tier");
+    }
+
+    @Test
     void aDatabaseThatCannotBeOpenedIsRefusedWithoutItsPassword() {
         Run run = Run.of("all", "--jdbc-url", "jdbc:h2:mem:absent;IFEXISTS=TRUE;PASSWORD=secret");
         assertThat(run.err()).contains("Cannot connect").doesNotContain("secret");

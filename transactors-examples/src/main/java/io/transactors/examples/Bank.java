@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -17,7 +18,7 @@ import java.util.stream.Stream;
  * Each account is a server. Clients transfer in all directions, so they call the servers in opposite orders, and an
  * auditor that calls them all always finds the same total.
  */
-final class Bank {
+public final class Bank {
     private static final long OPENING_BALANCE = 1_000;
     private static final long LARGEST_TRANSFER = 500;
 
@@ -42,30 +43,32 @@ final class Bank {
 
     static final class Client extends Transactor<Void> {
         private final List<Account> accounts;
-        private final int transfers;
+        private final Demand demand;
         private final long[] moved;
-        private int refused;
+        private long committed;
+        private long refused;
 
-        Client(List<Account> accounts, int transfers) {
+        Client(List<Account> accounts, Demand demand) {
             this.accounts = accounts;
-            this.transfers = transfers;
+            this.demand = demand;
             this.moved = new long[accounts.size()];
         }
 
         @Override
         protected void run() {
             ThreadLocalRandom random = ThreadLocalRandom.current();
-            for (int i = 0; i < transfers; i++) {
+            while (demand.hasMore()) {
                 int from = random.nextInt(accounts.size());
                 int to = (from + random.nextInt(1, accounts.size())) % accounts.size();
                 long amount = random.nextLong(1, LARGEST_TRANSFER + 1);
                 try {
-                    atomic(() -> {
+                    demand.atomic(() -> {
                         accounts.get(to).call(amount); // undone if the withdrawal is refused
                         accounts.get(from).call(-amount);
                     });
                     moved[to] += amount;
                     moved[from] -= amount;
+                    committed++;
                 } catch (Overdrawn refusal) {
                     refused++;
                 }
@@ -91,10 +94,11 @@ final class Bank {
         }
     }
 
-    static boolean demonstrate(int accountCount, int clientCount, int transfers, PrintWriter out) {
+    /** Runs the clients, each with one of {@code demands}, and returns whether the audits and the books were right. */
+    public static boolean demonstrate(int accountCount, int clientCount, Supplier<Demand> demands, PrintWriter out) {
         List<Account> accounts =
                 Stream.generate(Account::new).limit(accountCount).toList();
-        List<Client> clients = Stream.generate(() -> new Client(accounts, transfers))
+        List<Client> clients = Stream.generate(() -> new Client(accounts, demands.get()))
                 .limit(clientCount)
                 .toList();
         Auditor auditor = new Auditor(accounts);
@@ -105,9 +109,10 @@ final class Bank {
         }
         auditor.join();
 
+        long committed = clients.stream().mapToLong(client -> client.committed).sum();
         long refused = clients.stream().mapToLong(client -> client.refused).sum();
         LongSummaryStatistics totals = auditor.totals;
-        out.println("transfers committed: " + ((long) clientCount * transfers - refused));
+        out.println("transfers committed: " + committed);
         out.println("transfers refused: " + refused);
         out.println("audits: " + totals.getCount() + ", totals from " + totals.getMin() + " to " + totals.getMax());
         boolean booksAgree = IntStream.range(0, accountCount)

@@ -210,7 +210,7 @@ public final class Main {
                             converter = Count.class,
                             description = "Transfers for each client.")
                     int transfers) {
-        return verdict(Bank.demonstrate(servers, clients, transfers, out));
+        return verdict(Bank.demonstrate(servers, clients, () -> Demand.of(transfers), out));
     }
 
     @Command(name = "barrier", description = "Parties pass a barrier together or not at all.")

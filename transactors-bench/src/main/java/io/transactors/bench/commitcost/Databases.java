@@ -18,7 +18,7 @@ public final class Databases {
     @Option(
             names = "--jdbc-url",
             paramLabel = "URL",
-            description = "Also measures commit-cost on this PostgreSQL or H2 database. May be repeated.")
+            description = "Also measures on this PostgreSQL or H2 database. May be repeated.")
     List<String> urls = new ArrayList<>();
 
     /** Each database's name and URL. It connects once, so that a bad URL is refused before anything is measured. */

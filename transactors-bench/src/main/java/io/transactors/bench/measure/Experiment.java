@@ -15,9 +15,14 @@ public abstract class Experiment implements Runnable {
     /** Measures, checks the answers and reports. */
     public abstract void run(Plan plan, Report report);
 
+    /** The pace unless the user changes it. */
+    protected Pace pace(Scale scale) {
+        return scale.pace();
+    }
+
     @Override
     public final void run() {
-        Plan plan = settings.plan(settings.scale().pace(), threads);
+        Plan plan = settings.plan(pace(settings.scale()), threads);
         run(plan, settings.report(plan, String.valueOf(threads)));
     }
 }

@@ -3,13 +3,14 @@ package io.transactors.examples.dbtier;
 import static io.transactors.stm.Stm.atomic;
 
 import io.transactors.actor.Transactor;
+import io.transactors.examples.Demand;
 import io.transactors.examples.PlannedFailure;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 
@@ -48,6 +49,7 @@ public final class DbTier {
     private final Workload workload;
     private final PaperStore store;
     private final Catalogue cache;
+    private volatile boolean failed;
 
     private DbTier(Workload workload, PaperStore store, Catalogue cache) {
         this.workload = workload;
@@ -57,23 +59,29 @@ public final class DbTier {
 
     /** Adds papers to whatever {@code source} holds, creating the tables if need be. It uses two connections. */
     public static Result run(DataSource source, Workload workload) throws SQLException {
+        Demand papers = Demand.of(workload.papers());
+        return run(source, workload, () -> papers);
+    }
+
+    /** As {@link #run(DataSource, Workload)}, but each client gets one of {@code demands} in place of a share of the papers. */
+    public static Result run(DataSource source, Workload workload, Supplier<Demand> demands) throws SQLException {
         PaperStore store = new PaperStore(source);
         store.createMissingTables();
-        return new DbTier(workload, store, store.readAll()).addPapers();
+        return new DbTier(workload, store, store.readAll()).addPapers(demands);
     }
 
     private final class Application extends Transactor<Void> {
-        private final AtomicLong papersLeft;
+        private final Demand demand;
         private long commits;
         private long rollbacks;
 
-        Application(AtomicLong papersLeft) {
-            this.papersLeft = papersLeft;
+        Application(Demand demand) {
+            this.demand = demand;
         }
 
         @Override
         protected void run() {
-            while (papersLeft.getAndDecrement() > 0) {
+            while (demand.hasMore() && !failed) {
                 try {
                     add(Paper.random(), ThreadLocalRandom.current().nextDouble() < workload.failRate());
                     commits++;
@@ -84,7 +92,7 @@ public final class DbTier {
         }
 
         private void add(Paper paper, boolean fails) {
-            atomic(() -> {
+            demand.atomic(() -> {
                 cache.add(paper);
                 if (workload.logOnly()) {
                     store.send(paper);
@@ -117,14 +125,13 @@ public final class DbTier {
         }
     }
 
-    private Result addPapers() throws SQLException {
+    private Result addPapers(Supplier<Demand> demands) throws SQLException {
         int loaded = cache.papers().size();
-        AtomicLong papersLeft = new AtomicLong(workload.papers());
-        List<Application> clients = Stream.generate(() -> new Application(papersLeft))
+        List<Application> clients = Stream.generate(() -> new Application(demands.get()))
                 .limit(workload.clients())
                 .toList();
         Reader reader = new Reader();
-        Stream.concat(clients.stream(), Stream.of(reader)).forEach(party -> stopOnFailure(party, papersLeft));
+        Stream.concat(clients.stream(), Stream.of(reader)).forEach(this::stopOnFailure);
         Duration elapsed;
         try (reader) {
             reader.start();
@@ -145,9 +152,9 @@ public final class DbTier {
     }
 
     /** The first failure ends the work, and {@code join()} then reports it. */
-    private static void stopOnFailure(Transactor<?> party, AtomicLong papersLeft) {
+    private void stopOnFailure(Transactor<?> party) {
         var unused = party.whenEnded().exceptionally(failure -> {
-            papersLeft.set(0);
+            failed = true;
             return null;
         });
     }
