@@ -1,12 +1,10 @@
 package io.transactors;
 
-import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.INTERFACES;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.assignableTo;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.Dependency;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaMember;
@@ -15,6 +13,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionException;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Holds the packages to one direction, and the API to what was meant to be public. */
@@ -22,49 +21,60 @@ class ArchitectureTest {
     private static final JavaClasses LIBRARY = new ClassFileImporter()
             .importUrl(Stm.class.getProtectionDomain().getCodeSource().getLocation());
 
+    /** The engine's packages. Each may use only those before it. */
+    private static final List<String> ENGINE = List.of(
+            "events", "support", "cell", "rerun", "txn", "block", "merging", "graph", "waiting", "group", "mailbox",
+            "server");
+
+    private static final int MOST_FILES = 15;
+
     @Test
-    void packagesDependOneWay() {
-        layeredArchitecture()
-                .consideringOnlyDependenciesInLayers()
-                .ensureAllClassesAreContainedInArchitecture()
-                .layer("actors")
-                .definedBy("io.transactors.actor", "io.transactors.sync")
-                .layer("insight")
-                .definedBy("io.transactors.insight")
-                .layer("messages")
-                .definedBy("io.transactors.internal.message")
-                .layer("groups")
-                .definedBy("io.transactors.internal.group")
-                .layer("data")
-                .definedBy("io.transactors.collection", "io.transactors.merge", "io.transactors.jdbc")
-                .layer("stm")
-                .definedBy("io.transactors.stm")
-                .layer("memory")
-                .definedBy("io.transactors.internal.memory")
-                .layer("events")
-                .definedBy("io.transactors.internal.events")
-                .whereLayer("actors")
-                .mayOnlyAccessLayers("messages", "stm", "memory")
-                .whereLayer("insight")
-                .mayOnlyAccessLayers("groups", "events")
-                .whereLayer("messages")
-                .mayOnlyAccessLayers("groups", "stm", "memory", "events")
-                .whereLayer("groups")
-                .mayOnlyAccessLayers("memory", "events")
-                .whereLayer("data")
-                .mayOnlyAccessLayers("stm", "memory")
-                .whereLayer("stm")
-                .mayOnlyAccessLayers("memory")
-                .whereLayer("memory")
-                .mayOnlyAccessLayers("events")
-                .whereLayer("events")
-                .mayNotAccessAnyLayer()
-                // The interfaces and exceptions of stm are everybody's vocabulary.
-                .ignoreDependency(
-                        alwaysTrue(),
-                        resideInAPackage("io.transactors.stm")
-                                .and(INTERFACES.or(assignableTo(TransactionException.class))))
-                .check(LIBRARY);
+    void theEnginesPackagesDependOneWay() {
+        assertThat(LIBRARY.stream().filter(ArchitectureTest::isInternal).map(ArchitectureTest::layerOf))
+                .hasSameElementsAs(ENGINE);
+        assertThat(uses().filter(use -> isInternal(use.getOriginClass()) && isInternal(use.getTargetClass())))
+                .isNotEmpty()
+                .allMatch(use ->
+                        ENGINE.indexOf(layerOf(use.getTargetClass())) <= ENGINE.indexOf(layerOf(use.getOriginClass())));
+    }
+
+    @Test
+    void theEngineUsesOnlyTheInterfacesAndExceptionsOfStm() {
+        assertThat(uses().filter(use -> isInternal(use.getOriginClass()) && !isInternal(use.getTargetClass())))
+                .isNotEmpty()
+                .allMatch(use -> layerOf(use.getTargetClass()).equals("stm")
+                        && (use.getTargetClass().isInterface()
+                                || use.getTargetClass().isAssignableTo(TransactionException.class)));
+    }
+
+    @Test
+    void refsAndCollectionsKnowNothingOfMessages() {
+        List<String> memory = List.of("stm", "collection", "merge");
+        assertThat(uses().filter(use -> memory.contains(layerOf(use.getOriginClass()))))
+                .isNotEmpty()
+                .allMatch(use -> isInternal(use.getTargetClass())
+                        ? ENGINE.indexOf(layerOf(use.getTargetClass())) < ENGINE.indexOf("graph")
+                        : List.of("stm", layerOf(use.getOriginClass())).contains(layerOf(use.getTargetClass())));
+    }
+
+    @Test
+    void noPackageHasMoreThanFifteenFiles() {
+        assertThat(LIBRARY.stream()
+                        .filter(type ->
+                                type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+                        .filter(type -> !type.isAssignableTo(TransactionException.class))
+                        .collect(groupingBy(JavaClass::getPackageName, counting())))
+                .allSatisfy((name, files) -> assertThat(files).as(name).isLessThanOrEqualTo(MOST_FILES));
+    }
+
+    private static Stream<Dependency> uses() {
+        return LIBRARY.stream()
+                .flatMap(type -> type.getDirectDependenciesFromSelf().stream())
+                .filter(use -> use.getTargetClass().getPackageName().startsWith("io.transactors."));
+    }
+
+    private static String layerOf(JavaClass type) {
+        return type.getPackageName().substring(type.getPackageName().lastIndexOf('.') + 1);
     }
 
     @Test

@@ -1,7 +1,7 @@
 package io.transactors.actor;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.message.Profile;
+import io.transactors.internal.mailbox.DestinationSettings;
+import io.transactors.internal.support.Deadline;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Executor;
@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
 /** Settings for a {@link Mailbox}, {@link Transactor} or {@link Server}. Immutable and reusable. */
 public final class ActorOptions {
     private static final ActorOptions DEFAULTS =
-            new ActorOptions(new Profile(null, Profile.UNBOUNDED, null, null), null);
+            new ActorOptions(new DestinationSettings(null, DestinationSettings.UNBOUNDED, null, null), null);
 
-    final Profile profile;
+    final DestinationSettings profile;
     final @Nullable Restarts restarts;
 
     record Restarts(int most, long firstDelay, long longestDelay) {}
 
-    private ActorOptions(Profile profile, @Nullable Restarts restarts) {
+    private ActorOptions(DestinationSettings profile, @Nullable Restarts restarts) {
         this.profile = profile;
         this.restarts = restarts;
     }
@@ -32,7 +32,7 @@ public final class ActorOptions {
     public ActorOptions named(String name) {
         Objects.requireNonNull(name, "name");
         return new ActorOptions(
-                new Profile(name, profile.capacity(), profile.executor(), profile.deadLetters()), restarts);
+                new DestinationSettings(name, profile.capacity(), profile.executor(), profile.deadLetters()), restarts);
     }
 
     /**
@@ -45,7 +45,7 @@ public final class ActorOptions {
             throw new IllegalArgumentException("The capacity must be at least 1, but is " + capacity);
         }
         return new ActorOptions(
-                new Profile(profile.name(), capacity, profile.executor(), profile.deadLetters()), restarts);
+                new DestinationSettings(profile.name(), capacity, profile.executor(), profile.deadLetters()), restarts);
     }
 
     /**
@@ -56,15 +56,16 @@ public final class ActorOptions {
     public ActorOptions executor(Executor executor) {
         Objects.requireNonNull(executor, "executor");
         return new ActorOptions(
-                new Profile(profile.name(), profile.capacity(), executor, profile.deadLetters()), restarts);
+                new DestinationSettings(profile.name(), profile.capacity(), executor, profile.deadLetters()), restarts);
     }
 
     /** Hands dead letters to {@code handler} instead of the log. It runs outside any transaction, on any thread. */
     public ActorOptions onDeadLetter(Consumer<? super DeadLetter> handler) {
         Objects.requireNonNull(handler, "handler");
-        Profile.DeadLetterSink sink =
+        DestinationSettings.DeadLetterSink sink =
                 (target, message, reason, cause) -> handler.accept(new DeadLetter(target, message, reason, cause));
-        return new ActorOptions(new Profile(profile.name(), profile.capacity(), profile.executor(), sink), restarts);
+        return new ActorOptions(
+                new DestinationSettings(profile.name(), profile.capacity(), profile.executor(), sink), restarts);
     }
 
     /**
@@ -88,7 +89,7 @@ public final class ActorOptions {
     }
 
     /** The profile, for a user that has no {@code run()} to restart. */
-    Profile withoutRestarts(String user) {
+    DestinationSettings withoutRestarts(String user) {
         if (restarts != null) {
             throw new IllegalArgumentException("A " + user + " cannot be restarted; only a Transactor can.");
         }

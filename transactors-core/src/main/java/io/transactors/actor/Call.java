@@ -1,7 +1,7 @@
 package io.transactors.actor;
 
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.message.Forks;
+import io.transactors.internal.server.ForkedCalls;
+import io.transactors.internal.txn.Txn;
 import io.transactors.stm.Stm;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -18,11 +18,11 @@ import org.jspecify.annotations.Nullable;
  * @param <R> the type of the reply
  */
 public final class Call<R extends @Nullable Object> {
-    private final Function<Txn, Forks.Job<R>> job;
+    private final Function<Txn, ForkedCalls.Job<R>> job;
     private final Supplier<R> direct;
     private final Server<?, R> server;
 
-    private Call(Server<?, R> server, Function<Txn, Forks.Job<R>> job, Supplier<R> direct) {
+    private Call(Server<?, R> server, Function<Txn, ForkedCalls.Job<R>> job, Supplier<R> direct) {
         this.server = server;
         this.job = job;
         this.direct = direct;
@@ -45,11 +45,11 @@ public final class Call<R extends @Nullable Object> {
         if (txn == null) {
             return Stm.atomic(() -> Call.<R>all(calls));
         }
-        List<Forks.Job<? extends R>> jobs = new ArrayList<>(calls.size());
+        List<ForkedCalls.Job<? extends R>> jobs = new ArrayList<>(calls.size());
         for (Call<? extends R> call : calls) {
             jobs.add(call.job.apply(txn));
         }
-        return Collections.unmodifiableList(Forks.<R>runAll(txn, jobs));
+        return Collections.unmodifiableList(ForkedCalls.<R>runAll(txn, jobs));
     }
 
     /**

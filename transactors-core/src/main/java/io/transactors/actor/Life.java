@@ -1,10 +1,10 @@
 package io.transactors.actor;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Log;
-import io.transactors.internal.memory.Threads;
-import io.transactors.internal.memory.Wait;
-import io.transactors.internal.message.Inbox;
+import io.transactors.internal.mailbox.Inbox;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Log;
+import io.transactors.internal.support.Threads;
+import io.transactors.internal.txn.Wait;
 import io.transactors.stm.Action;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionInterruptedException;

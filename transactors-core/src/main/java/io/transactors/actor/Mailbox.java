@@ -1,7 +1,7 @@
 package io.transactors.actor;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.message.Inbox;
+import io.transactors.internal.mailbox.Inbox;
+import io.transactors.internal.support.Deadline;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.Stm;
 import java.time.Duration;

@@ -1,11 +1,11 @@
 package io.transactors.actor;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Effect;
-import io.transactors.internal.memory.Log;
-import io.transactors.internal.memory.Threads;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.message.Destination;
+import io.transactors.internal.mailbox.Destination;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Log;
+import io.transactors.internal.support.Threads;
+import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Txn;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.Stm;
 import java.time.Duration;

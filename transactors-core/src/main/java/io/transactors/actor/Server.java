@@ -1,7 +1,7 @@
 package io.transactors.actor;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.message.ServerCore;
+import io.transactors.internal.server.ServerCore;
+import io.transactors.internal.support.Deadline;
 import io.transactors.stm.CallFailedException;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.DeadlockException;

@@ -1,6 +1,6 @@
 package io.transactors.actor;
 
-import io.transactors.internal.message.Inbox;
+import io.transactors.internal.mailbox.Inbox;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.TransactorFailedException;
 import java.time.Duration;

@@ -1,6 +1,6 @@
 package io.transactors.collection;
 
-import io.transactors.internal.memory.Cell;
+import io.transactors.internal.cell.Cell;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 import org.jspecify.annotations.Nullable;
 

@@ -1,7 +1,7 @@
 package io.transactors.collection;
 
-import io.transactors.internal.memory.Clock;
-import io.transactors.internal.memory.Log;
+import io.transactors.internal.cell.Clock;
+import io.transactors.internal.support.Log;
 import java.util.Collection;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLongArray;

@@ -1,12 +1,13 @@
 package io.transactors.collection;
 
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Cell;
-import io.transactors.internal.memory.Commutes;
-import io.transactors.internal.memory.Effect;
-import io.transactors.internal.memory.Retry;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Update;
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Update;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.txn.Commutes;
+import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Retry;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Wait;
 import io.transactors.stm.Stm;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -91,7 +92,7 @@ final class KeyTable {
         Lookup lookup = new Lookup(key, run);
         txn.performLasting(lookup); // a read outlives its savepoint, and so must the hold
         KeyCell cell = Objects.requireNonNull(lookup.cell);
-        if (txn.isPinned() && cell.unlockedWord(txn) > txn.snapshot()) {
+        if (txn.isPinned() && Wait.untilUnlocked(txn, cell) > txn.snapshot()) {
             // The run is lost. Losing it on the size lets a starved block claim that, and so hold off all removals.
             txn.readBits(membership);
         }
@@ -112,15 +113,15 @@ final class KeyTable {
     List<KeyCell> presentCells(Txn txn) {
         List<KeyCell> present = new ArrayList<>(size());
         for (KeyCell cell : index.cells()) {
-            cell.unlockedWord(txn); // waits within the block's deadline, which committedValue does not know
+            Wait.untilUnlocked(txn, cell); // waits within the block's deadline, which committedValue does not know
             if (Commutes.preview(txn, cell, cell.committedValue()) != null) {
                 present.add(cell);
             }
         }
         // The walk saw the newest keys. They are the snapshot's only if none has come or gone since.
-        if (membership.unlockedWord(txn) > txn.snapshot()) {
+        if (Wait.untilUnlocked(txn, membership) > txn.snapshot()) {
             txn.revalidate();
-            throw txn.signal(Cause.CONFLICT);
+            throw txn.signal(RollbackCause.CONFLICT);
         }
         return present;
     }

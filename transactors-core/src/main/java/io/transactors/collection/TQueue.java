@@ -2,8 +2,8 @@ package io.transactors.collection;
 
 import static io.transactors.stm.Stm.atomic;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.txn.Txn;
 import io.transactors.stm.Block;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionInterruptedException;

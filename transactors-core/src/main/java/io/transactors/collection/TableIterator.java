@@ -1,6 +1,6 @@
 package io.transactors.collection;
 
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.txn.Txn;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

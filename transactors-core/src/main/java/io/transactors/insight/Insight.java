@@ -1,7 +1,7 @@
 package io.transactors.insight;
 
 import io.transactors.internal.events.Tally;
-import io.transactors.internal.group.WaitReport;
+import io.transactors.internal.waiting.WaitReport;
 import java.lang.management.ManagementFactory;
 import java.util.Collections;
 import java.util.HashMap;

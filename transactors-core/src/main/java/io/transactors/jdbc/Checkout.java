@@ -1,10 +1,10 @@
 package io.transactors.jdbc;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Log;
-import io.transactors.internal.memory.Threads;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Wait;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Log;
+import io.transactors.internal.support.Threads;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Wait;
 import io.transactors.stm.ConnectionFailedException;
 import java.sql.Connection;
 import java.sql.SQLException;

@@ -1,6 +1,6 @@
 package io.transactors.jdbc;
 
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.txn.Txn;
 import java.sql.Connection;
 import java.util.Objects;
 import javax.sql.DataSource;

@@ -1,12 +1,12 @@
 package io.transactors.jdbc;
 
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Fork;
-import io.transactors.internal.memory.Log;
-import io.transactors.internal.memory.Participant;
-import io.transactors.internal.memory.Threads;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Wait;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Log;
+import io.transactors.internal.support.Threads;
+import io.transactors.internal.txn.ForkLink;
+import io.transactors.internal.txn.Participant;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Wait;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Set;
@@ -32,7 +32,7 @@ final class Execution implements AutoCloseable {
     private final Statement statement;
     private final Thread thread = Thread.currentThread();
     private final long deadline;
-    private final @Nullable Fork<?> fork;
+    private final @Nullable ForkLink fork;
     private final @Nullable Participant participant;
     private final AtomicBoolean cancelling = new AtomicBoolean();
 

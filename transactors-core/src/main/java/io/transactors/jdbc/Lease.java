@@ -1,11 +1,11 @@
 package io.transactors.jdbc;
 
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Effect;
-import io.transactors.internal.memory.Resources;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Validation;
-import io.transactors.internal.memory.Wait;
+import io.transactors.internal.block.Resources;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Validation;
+import io.transactors.internal.txn.Wait;
 import io.transactors.jdbc.Savepoints.Stretch;
 import io.transactors.stm.Resource;
 import java.sql.Connection;
@@ -171,7 +171,7 @@ final class Lease implements Effect, Resource {
     }
 
     private static void rerunIfLost(Txn txn, Session open) {
-        Cause cause = open.reasonToRerun();
+        RollbackCause cause = open.reasonToRerun();
         if (cause != null) {
             throw txn.signal(cause);
         }

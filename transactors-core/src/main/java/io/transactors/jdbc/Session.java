@@ -1,8 +1,8 @@
 package io.transactors.jdbc;
 
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Log;
-import io.transactors.internal.memory.Resources;
+import io.transactors.internal.block.Resources;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.support.Log;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.OutcomeUnknownException;
 import java.sql.Connection;
@@ -108,11 +108,11 @@ final class Session {
 
     /** Why the run must start again, or null. */
     @Nullable
-    Cause reasonToRerun() {
+    RollbackCause reasonToRerun() {
         if (lostToConflict) {
-            return Cause.DATABASE;
+            return RollbackCause.DATABASE;
         }
-        return fatal == null && savepoints.isEntangled() ? Cause.SELF_ROLLBACK : null;
+        return fatal == null && savepoints.isEntangled() ? RollbackCause.SELF_ROLLBACK : null;
     }
 
     void ensureUsable() throws SQLException {
@@ -125,7 +125,7 @@ final class Session {
     }
 
     void commit() throws Resources.Transient {
-        Cause rerun = reasonToRerun();
+        RollbackCause rerun = reasonToRerun();
         if (rerun != null) {
             throw new Resources.Transient(rerun);
         }
@@ -140,7 +140,7 @@ final class Session {
             committed = true;
         } catch (SQLException failure) {
             if (SqlStates.isWorthAnotherRun(failure)) {
-                throw new Resources.Transient(Cause.DATABASE);
+                throw new Resources.Transient(RollbackCause.DATABASE);
             }
             if (SqlStates.leavesOutcomeOpen(failure) || !isAlive()) {
                 throw outcomeUnknown(failure);

@@ -1,6 +1,6 @@
 package io.transactors.jdbc;
 
-import io.transactors.internal.memory.Threads;
+import io.transactors.internal.support.Threads;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;

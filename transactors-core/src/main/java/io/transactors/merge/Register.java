@@ -1,7 +1,7 @@
 package io.transactors.merge;
 
-import io.transactors.internal.memory.Delta;
-import io.transactors.internal.memory.MergeCell;
+import io.transactors.internal.merging.Delta;
+import io.transactors.internal.merging.MergeCell;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,8 +1,8 @@
 package io.transactors.stm;
 
-import io.transactors.internal.memory.Blocks;
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Settings;
+import io.transactors.internal.block.Blocks;
+import io.transactors.internal.rerun.Settings;
+import io.transactors.internal.support.Deadline;
 import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -1,13 +1,13 @@
 package io.transactors.stm;
 
-import io.transactors.internal.memory.Blocks;
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Eventually;
-import io.transactors.internal.memory.Hooks;
-import io.transactors.internal.memory.Nesting;
-import io.transactors.internal.memory.Resources;
-import io.transactors.internal.memory.Settings;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.block.Blocks;
+import io.transactors.internal.block.Hooks;
+import io.transactors.internal.block.Nesting;
+import io.transactors.internal.block.Resources;
+import io.transactors.internal.merging.Eventually;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.rerun.Settings;
+import io.transactors.internal.txn.Txn;
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -79,13 +79,13 @@ public final class Stm {
      */
     @SuppressWarnings({"TypeParameterUnusedInFormals", "DoNotCallSuggester"}) // stands for any value; throws by design
     public static <T extends @Nullable Object> T retry() {
-        throw Txn.required("retry()").signal(Cause.RETRY);
+        throw Txn.required("retry()").signal(RollbackCause.RETRY);
     }
 
     /** Calls {@link #retry} unless {@code condition} holds. */
     public static void check(boolean condition) {
         if (!condition) {
-            throw Txn.required("check(false)").signal(Cause.RETRY);
+            throw Txn.required("check(false)").signal(RollbackCause.RETRY);
         }
     }
 

@@ -1,8 +1,8 @@
 package io.transactors.stm;
 
-import io.transactors.internal.memory.Cell;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Update;
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Update;
+import io.transactors.internal.txn.Txn;
 import java.util.Objects;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package io.transactors.sync;
 
-import io.transactors.internal.message.Meeting;
+import io.transactors.internal.mailbox.Meeting;
 
 /**
  * Lets a fixed number of parties wait for each other. It can be used again, also within one block, and by any threads.

@@ -1,6 +1,6 @@
 package io.transactors.sync;
 
-import io.transactors.internal.message.Meeting;
+import io.transactors.internal.mailbox.Meeting;
 import java.util.Objects;
 import java.util.Optional;
 

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.collection.TMap;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Validation;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Validation;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;

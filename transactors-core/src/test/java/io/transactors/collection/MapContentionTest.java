@@ -4,8 +4,8 @@ import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Validation;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Validation;
 import io.transactors.stm.Stm;
 import io.transactors.testing.Actors;
 import java.util.HashMap;

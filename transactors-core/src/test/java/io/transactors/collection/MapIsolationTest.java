@@ -5,8 +5,8 @@ import static io.transactors.stm.Stm.check;
 import static io.transactors.testing.Actors.elsewhere;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Validation;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Validation;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TLong;
 import io.transactors.testing.Actors;

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import io.transactors.internal.memory.Fork;
-import io.transactors.internal.memory.Threads;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.block.Fork;
+import io.transactors.internal.support.Threads;
+import io.transactors.internal.txn.Txn;
 import io.transactors.testing.Actors;
 import java.io.IOException;
 import java.sql.SQLException;

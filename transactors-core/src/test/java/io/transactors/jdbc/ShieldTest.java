@@ -2,7 +2,7 @@ package io.transactors.jdbc;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.internal.memory.Threads;
+import io.transactors.internal.support.Threads;
 import io.transactors.testing.Actors;
 import org.junit.jupiter.api.Test;
 

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.transactors.collection.TMap;
 import io.transactors.collection.TQueue;
 import io.transactors.collection.TSet;
-import io.transactors.internal.memory.FreshContext;
+import io.transactors.internal.txn.FreshThreadState;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -88,27 +88,27 @@ class CollectionsLincheck {
 
         @Operation
         public Integer get(@Param(name = "key") int key) {
-            return FreshContext.call(() -> map.get(key));
+            return FreshThreadState.call(() -> map.get(key));
         }
 
         @Operation
         public Integer putIfAbsent(@Param(name = "key") int key, int value) {
-            return FreshContext.call(() -> map.putIfAbsent(key, value));
+            return FreshThreadState.call(() -> map.putIfAbsent(key, value));
         }
 
         @Operation
         public Integer increment(@Param(name = "key") int key) {
-            return FreshContext.call(() -> map.merge(key, 1, Integer::sum));
+            return FreshThreadState.call(() -> map.merge(key, 1, Integer::sum));
         }
 
         @Operation
         public Integer remove(@Param(name = "key") int key) {
-            return FreshContext.call(() -> map.remove(key));
+            return FreshThreadState.call(() -> map.remove(key));
         }
 
         @Operation
         public int size() {
-            return FreshContext.call(map::size);
+            return FreshThreadState.call(map::size);
         }
     }
 
@@ -141,17 +141,17 @@ class CollectionsLincheck {
 
         @Operation
         public boolean offer(int element) {
-            return FreshContext.call(() -> queue.offer(element));
+            return FreshThreadState.call(() -> queue.offer(element));
         }
 
         @Operation
         public Integer poll() {
-            return FreshContext.call(queue::poll);
+            return FreshThreadState.call(queue::poll);
         }
 
         @Operation
         public int size() {
-            return FreshContext.call(queue::size);
+            return FreshThreadState.call(queue::size);
         }
     }
 

@@ -6,7 +6,7 @@ import static io.transactors.stm.Stm.eventually;
 import static io.transactors.stm.Stm.orElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.internal.memory.FreshContext;
+import io.transactors.internal.txn.FreshThreadState;
 import io.transactors.merge.Counter;
 import io.transactors.stm.TLong;
 import io.transactors.stm.TRef;
@@ -132,27 +132,27 @@ class CommitLincheck {
 
         @Operation
         public long getA() {
-            return FreshContext.call(a::get);
+            return FreshThreadState.call(a::get);
         }
 
         @Operation
         public long getB() {
-            return FreshContext.call(b::get);
+            return FreshThreadState.call(b::get);
         }
 
         @Operation
         public void tripleA() {
-            FreshContext.run(() -> a.commute(n -> 3 * n));
+            FreshThreadState.run(() -> a.commute(n -> 3 * n));
         }
 
         @Operation
         public long addBToA() {
-            return FreshContext.call(() -> atomic(() -> a.add(b.get())));
+            return FreshThreadState.call(() -> atomic(() -> a.add(b.get())));
         }
 
         @Operation
         public long swap() {
-            return FreshContext.call(() -> atomic(() -> {
+            return FreshThreadState.call(() -> atomic(() -> {
                 long oldA = a.get();
                 a.set(b.get());
                 b.set(oldA);
@@ -162,7 +162,7 @@ class CommitLincheck {
 
         @Operation
         public long incrementBUnlessItPassesA() {
-            return FreshContext.call(() -> orElse(
+            return FreshThreadState.call(() -> orElse(
                     () -> {
                         check(b.update(n -> n + 1) <= a.get());
                         return b.get();

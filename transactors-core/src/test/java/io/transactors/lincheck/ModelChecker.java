@@ -15,7 +15,7 @@ final class ModelChecker {
     /** Multiplies the schedules tried for each program, and the number of random programs. */
     static final int DEPTH = Integer.getInteger("lincheck.depth", 1);
 
-    private static final String MEMORY = "io.transactors.internal.memory.";
+    private static final String INTERNAL = "io.transactors.internal.";
 
     static {
         // Left alone, Lincheck rewrites every class again for each test, which takes longer than the test.
@@ -49,17 +49,21 @@ final class ModelChecker {
 
     /** A switch inside these would only repeat a schedule, or make one depend on the collector. */
     private static void skipPrivateSteps(ModelCheckingOptions options) {
-        options.addGuarantee(
-                        forClasses(MEMORY + "Context", MEMORY + "Headroom", "io.transactors.internal.events.Flight")
-                                .allMethods()
-                                .ignore())
-                .addGuarantee(
-                        forClasses(MEMORY + "FreshContext").methods("install").ignore())
-                .addGuarantee(forClasses(MEMORY + "Txn")
+        options.addGuarantee(forClasses(
+                                INTERNAL + "txn.ThreadState",
+                                INTERNAL + "support.StackProbe",
+                                INTERNAL + "events.Flight")
+                        .allMethods()
+                        .ignore())
+                .addGuarantee(forClasses(INTERNAL + "txn.FreshThreadState")
+                        .methods("install")
+                        .ignore())
+                .addGuarantee(forClasses(INTERNAL + "txn.Txn")
                         .methods("current", "clearRun")
                         .ignore())
-                .addGuarantee(
-                        forClasses(MEMORY + "Threads").methods("isVirtual").ignore());
+                .addGuarantee(forClasses(INTERNAL + "support.Threads")
+                        .methods("isVirtual")
+                        .ignore());
     }
 
     /**
@@ -67,16 +71,15 @@ final class ModelChecker {
      * parks last too, since time stands still. Only a nap, which nobody is meant to end, returns by itself.
      */
     private static void makeSleepsLast(ModelCheckingOptions options) {
-        options.addGuarantee(forClasses(MEMORY + "Wait").methods("sleep").mute$lincheck())
-                .addGuarantee(forClasses("io.transactors.internal.group.Termination")
+        options.addGuarantee(forClasses(INTERNAL + "txn.Wait").methods("sleep").mute$lincheck())
+                .addGuarantee(forClasses(INTERNAL + "group.Termination")
                         .methods("awaitOutcome")
                         .mute$lincheck())
                 .addGuarantee(forClasses(LockSupport.class.getName())
                         .methods("parkNanos")
                         .mute$lincheck())
-                .addGuarantee(forClasses(MEMORY + "Wait")
-                        .methods("nap", "napThroughInterrupt")
-                        .ignore());
+                .addGuarantee(forClasses(INTERNAL + "txn.Wait").methods("nap").ignore())
+                .addGuarantee(forClasses(INTERNAL + "cell.Cell").methods("nap").ignore());
     }
 
     /** Checks random concurrent uses of the operations of {@code subject} against the one-thread {@code specification}. */

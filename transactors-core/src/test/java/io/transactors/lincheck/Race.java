@@ -2,7 +2,7 @@ package io.transactors.lincheck;
 
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
-import io.transactors.internal.memory.FreshContext;
+import io.transactors.internal.txn.FreshThreadState;
 import io.transactors.stm.Action;
 import java.util.ArrayList;
 import java.util.List;
@@ -57,7 +57,7 @@ public final class Race {
 
     public void runThread(int index) {
         Action<InterruptedException> code = threads.get(index);
-        FreshContext.run(() -> {
+        FreshThreadState.run(() -> {
             try {
                 code.run();
             } catch (InterruptedException e) {
@@ -71,7 +71,7 @@ public final class Race {
     }
 
     private void check() {
-        FreshContext.run(check);
+        FreshThreadState.run(check);
     }
 
     private static Actor actor(String method, Object... arguments) {

@@ -13,8 +13,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.transactors.actor.Server;
-import io.transactors.internal.memory.Cell;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.txn.Txn;
 import io.transactors.sync.Barrier;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Step;

@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import io.transactors.internal.memory.Signal;
+import io.transactors.internal.rerun.RollbackSignal;
 import io.transactors.testing.Actors.Task;
 import java.io.IOException;
 import java.time.Duration;
@@ -104,7 +104,7 @@ class ExceptionTest {
                 later.add(catchThrowable(() -> orElse(() -> check(false), () -> written.set(2))));
             }
         });
-        assertThat(later).hasSize(3).allMatch(Signal.class::isInstance);
+        assertThat(later).hasSize(3).allMatch(RollbackSignal.class::isInstance);
         assertThat(written.get()).isZero();
     }
 

@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.txn.Txn;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Task;
 import java.time.Duration;

@@ -4,7 +4,7 @@ import static io.transactors.testing.Actors.await;
 import static io.transactors.testing.Actors.awaitTrue;
 import static io.transactors.testing.Actors.spawn;
 
-import io.transactors.internal.memory.Cell;
+import io.transactors.internal.cell.Cell;
 import io.transactors.testing.Actors.Task;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,7 +2,7 @@ package io.transactors.testing;
 
 import static org.assertj.core.api.Assertions.fail;
 
-import io.transactors.internal.memory.Threads;
+import io.transactors.internal.support.Threads;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,8 +1,8 @@
 package io.transactors.testing;
 
-import io.transactors.internal.group.Descriptor;
-import io.transactors.internal.memory.Cell;
-import io.transactors.internal.memory.Watcher;
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Watcher;
+import io.transactors.internal.graph.Descriptor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayDeque;

@@ -1,21 +1,21 @@
 package io.transactors.internal.group;
 
+import io.transactors.internal.block.Commit;
+import io.transactors.internal.cell.Workspace;
+import io.transactors.internal.cell.WriteSet;
 import io.transactors.internal.events.Flight;
 import io.transactors.internal.events.Tally;
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Commit;
-import io.transactors.internal.memory.Failures;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Validation;
-import io.transactors.internal.memory.Workspace;
-import io.transactors.internal.memory.WriteSet;
-import io.transactors.stm.CommitFailedException;
-import io.transactors.stm.CommitOrderException;
-import io.transactors.stm.OutcomeUnknownException;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Holding;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.support.Failures;
+import io.transactors.internal.txn.EffectLog;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Validation;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Commits a group as one transaction, on the thread of the member that found it. The others wait meanwhile. */
@@ -48,7 +48,10 @@ final class CollectiveCommit {
         }
         try {
             for (int i = 0; i < group.size(); i++) {
-                group.get(i).txn.publishEffects();
+                EffectLog effects = group.get(i).txn.effects();
+                if (effects != null) {
+                    effects.publish();
+                }
             }
         } finally {
             Dependencies.commitGroup(group);
@@ -71,7 +74,7 @@ final class CollectiveCommit {
     }
 
     private static void addMembers(Descriptor descriptor, List<Workspace> members) {
-        members.add(descriptor.txn.ownWorkspace());
+        members.add(descriptor.txn.extras().own);
         int first = members.size();
         for (Holding holding = descriptor.holdings; holding != null; holding = holding.earlier) {
             Workspace workspace = holding.workspace();
@@ -89,7 +92,7 @@ final class CollectiveCommit {
         if (sole != null) {
             return sole;
         }
-        WriteSet merged = leader.txn.scratchWrites();
+        WriteSet merged = leader.txn.extras().scratchWrites();
         String contested = CommitOrder.merge(members, merged);
         if (contested == null) {
             return merged;
@@ -97,14 +100,12 @@ final class CollectiveCommit {
         int tries = 0;
         for (Descriptor member : group) {
             Validation.requireCurrent(member.txn, leader.txn); // a run on stale values proves nothing
-            tries = Math.max(tries, member.txn.contender().losses(Cause.COMMIT_ORDER) + 1);
+            tries = Math.max(tries, member.txn.history().losses(RollbackCause.COMMIT_ORDER) + 1);
         }
         if (tries < TRIES_FOR_AN_ORDER) {
-            throw leader.txn.signal(Cause.COMMIT_ORDER);
+            throw leader.txn.signal(RollbackCause.COMMIT_ORDER);
         }
-        throw new CommitOrderException("The group of " + leader.settings.describe() + " has no commit order: each of"
-                + " several members reads what another writes, at " + contested + ". Members do not see each other's"
-                + " writes. Give each ref one owner, or update it with commute or a Counter without reading it.");
+        throw Failures.noCommitOrder(leader.settings.describe(), contested);
     }
 
     private static void fail(Descriptor leader, List<Descriptor> group, @Nullable Txn culpable, Throwable failure) {
@@ -115,26 +116,13 @@ final class CollectiveCommit {
                     member.failure = () -> Failures.rethrow(failure);
                 }
             }
-            Dependencies.abortGroup(group, Cause.DEPENDENCY, null);
-            throw leader.txn.signal(Cause.DEPENDENCY);
+            Dependencies.abortGroup(group, RollbackCause.DEPENDENCY, null);
+            throw leader.txn.signal(RollbackCause.DEPENDENCY);
         }
-        Cause verdict = leader.txn.verdict();
+        RollbackCause verdict = leader.txn.verdict();
         Dependencies.abortGroup(
-                group, verdict == null ? Cause.DEPENDENCY : verdict, culpable == null ? copiesOf(failure) : null);
-    }
-
-    /** For a failure that concerns every member: a copy for each, with that member's stack. */
-    private static @Nullable Supplier<RuntimeException> copiesOf(Throwable failure) {
-        String message = String.valueOf(failure.getMessage());
-        if (failure instanceof CommitOrderException) {
-            return () -> new CommitOrderException(message);
-        }
-        if (failure instanceof CommitFailedException) {
-            return () -> new CommitFailedException(message, failure.getCause());
-        }
-        if (failure instanceof OutcomeUnknownException) {
-            return () -> new OutcomeUnknownException(message, failure.getCause());
-        }
-        return null;
+                group,
+                verdict == null ? RollbackCause.DEPENDENCY : verdict,
+                culpable == null ? Failures.copiesOf(failure) : null);
     }
 }

@@ -1,9 +1,9 @@
 package io.transactors.internal.group;
 
-import io.transactors.internal.memory.Cell;
-import io.transactors.internal.memory.ReadSet;
-import io.transactors.internal.memory.Workspace;
-import io.transactors.internal.memory.WriteSet;
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.ReadSet;
+import io.transactors.internal.cell.Workspace;
+import io.transactors.internal.cell.WriteSet;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;

@@ -1,6 +1,6 @@
 package io.transactors.internal.group;
 
-import io.transactors.internal.memory.Deadline;
+import io.transactors.internal.support.Deadline;
 import java.util.concurrent.atomic.LongAdder;
 
 /** Time spent in cluster search and collective commit, for the benchmarks. Off unless enabled. */

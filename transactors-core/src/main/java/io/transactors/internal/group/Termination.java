@@ -1,10 +1,17 @@
 package io.transactors.internal.group;
 
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Deadline;
-import io.transactors.internal.memory.Failures;
-import io.transactors.internal.memory.Txn;
-import io.transactors.internal.memory.Wait;
+import io.transactors.internal.graph.ClusterSearch;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Failures;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Wait;
+import io.transactors.internal.waiting.Blocked;
+import io.transactors.internal.waiting.WaitGraph;
+import io.transactors.internal.waiting.WaitTarget;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +34,7 @@ final class Termination {
     /** Ends the run and, if that completes a group, takes charge of it. Only one member's search can do so. */
     static @Nullable List<Descriptor> search(Descriptor self) {
         long began = CommitTimers.start();
-        List<Descriptor> group = self.web.locked(() -> {
+        List<Descriptor> group = self.lock.locked(() -> {
             if (!self.state.isOpen()) {
                 return null;
             }
@@ -47,7 +54,7 @@ final class Termination {
 
     /** Returns the group if this thread is to commit it, or null once another has. */
     private static @Nullable List<Descriptor> awaitGroup(Descriptor self) {
-        try (Blocked blocked = new Blocked(self.txn, Blocked.Kind.COMMIT, Obstacle.DEPENDENCIES)) {
+        try (Blocked blocked = new Blocked(self.txn, Blocked.Kind.COMMIT, WaitTarget.DEPENDENCIES)) {
             while (self.state == State.ENDED) {
                 if (self.poked) {
                     List<Descriptor> group = search(self);
@@ -71,10 +78,10 @@ final class Termination {
         try {
             blocked.park(Deadline.NEVER);
         } catch (Throwable reason) {
-            if (Dependencies.abort(self, Cause.EXCEPTION)) {
+            if (Dependencies.abort(self, RollbackCause.EXCEPTION)) {
                 throw reason;
             }
-            self.txn.withdrawVerdict();
+            self.txn.verdict = null; // it came too late: the group is being committed
         }
     }
 
@@ -99,7 +106,7 @@ final class Termination {
         if (interrupted) {
             Thread.currentThread().interrupt();
             if (self.state == State.ABORTED && self.failure == null) {
-                throw Wait.interrupted(self.txn, Obstacle.DEPENDENCIES);
+                throw Wait.interrupted(self.txn, WaitTarget.DEPENDENCIES);
             }
         }
     }
@@ -108,7 +115,7 @@ final class Termination {
     static void holdException(Descriptor self) {
         Txn txn = self.txn;
         List<Descriptor> senders = Dependencies.dependenciesOf(self);
-        try (Blocked blocked = new Blocked(txn, Blocked.Kind.EXCEPTION, Obstacle.SENDERS)) {
+        try (Blocked blocked = new Blocked(txn, Blocked.Kind.EXCEPTION, WaitTarget.SENDERS)) {
             for (Descriptor sender : senders) {
                 while (!sender.state.isFinished() && self.state != State.ABORTED && !WaitGraph.waitsFor(sender, self)) {
                     if (!blocked.spin()) {
@@ -118,11 +125,12 @@ final class Termination {
             }
         }
         // Under the lock, so that a rollback that has reached a sender has reached this run too.
-        if (self.web.locked(() -> self.state == State.ABORTED && !self.exceptionStands)) {
+        if (self.lock.locked(() -> self.state == State.ABORTED && !self.exceptionStands)) {
             throw txn.signal(self.cause);
         }
         if (self.poked && txn.isPinned()) {
-            throw txn.signal(Cause.CONFLICT); // it may have missed a sender's rows, and no version would show that
+            throw txn.signal(
+                    RollbackCause.CONFLICT); // it may have missed a sender's rows, and no version would show that
         }
     }
 }

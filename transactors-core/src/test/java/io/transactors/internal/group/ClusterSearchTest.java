@@ -2,7 +2,10 @@ package io.transactors.internal.group;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.internal.memory.Cause;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.testing.Actors;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -165,7 +168,7 @@ class ClusterSearchTest {
     @Test
     void aMeetingWithARolledBackPartyTiesNobody() {
         Graph graph = new Graph(3);
-        Dependencies.abort(graph.node(2), Cause.EXCEPTION);
+        Dependencies.abort(graph.node(2), RollbackCause.EXCEPTION);
         assertThat(Dependencies.tie(graph.node(0), List.of(graph.node(1), graph.node(2))))
                 .isFalse();
         graph.end(1);
@@ -177,8 +180,8 @@ class ClusterSearchTest {
         Graph graph = new Graph(4);
         graph.depend(0, 1);
         graph.depend(2, 3);
-        assertThat(graph.node(0).web.root())
-                .isSameAs(graph.node(1).web.root())
-                .isNotSameAs(graph.node(2).web.root());
+        assertThat(graph.node(0).lock.root())
+                .isSameAs(graph.node(1).lock.root())
+                .isNotSameAs(graph.node(2).lock.root());
     }
 }

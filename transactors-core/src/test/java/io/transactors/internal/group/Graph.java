@@ -3,7 +3,11 @@ package io.transactors.internal.group;
 import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.graph.Tentative;
+import io.transactors.internal.txn.Txn;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -24,7 +28,9 @@ final class Graph {
 
     Graph(int size) {
         Txn txn = atomic(() -> Txn.required("a graph"));
-        nodes = Stream.generate(() -> new Descriptor(txn)).limit(size).toList();
+        nodes = Stream.<Descriptor>generate(() -> new GroupMember(txn))
+                .limit(size)
+                .toList();
     }
 
     Descriptor node(int index) {
@@ -34,7 +40,7 @@ final class Graph {
     void depend(int receiver, int sender) {
         Tentative message = new Tentative(node(sender)) {
             @Override
-            protected @Nullable Descriptor receiver() {
+            public @Nullable Descriptor receiver() {
                 return null;
             }
         };

@@ -7,7 +7,9 @@ import static io.transactors.testing.Actors.compute;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.transactors.actor.Mailbox;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.txn.Txn;
 import io.transactors.stm.TLong;
 import io.transactors.sync.Barrier;
 import io.transactors.testing.Actors.Task;
@@ -48,7 +50,7 @@ class LargeGroupsTest {
     }
 
     private void work(Shape shape, int index) {
-        runs.add(Descriptor.of(Txn.required("a member")));
+        runs.add(GroupMember.of(Txn.required("a member")));
         if (shape == Shape.BARRIER) {
             barrier.await();
             results.get(index).add(index + 1L);

@@ -6,8 +6,11 @@ import static io.transactors.testing.Actors.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.transactors.actor.Mailbox;
-import io.transactors.internal.memory.Cause;
-import io.transactors.internal.memory.Txn;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.txn.Txn;
 import io.transactors.sync.Barrier;
 import io.transactors.testing.Planned;
 import io.transactors.testing.SmallHeap;
@@ -29,7 +32,7 @@ class RetentionTest {
     private final Mailbox<Object> unread = new Mailbox<>();
 
     private static Descriptor descriptor() {
-        return Descriptor.of(Txn.required("a test"));
+        return GroupMember.of(Txn.required("a test"));
     }
 
     private static void awaitCollected(Queue<WeakReference<Object>> references) {
@@ -88,7 +91,7 @@ class RetentionTest {
         Graph graph = new Graph(1_000);
         for (int i = 1; i < 1_000; i++) {
             graph.depend(i, 0);
-            Dependencies.abort(graph.node(i), Cause.CONFLICT);
+            Dependencies.abort(graph.node(i), RollbackCause.CONFLICT);
         }
         assertThat(graph.node(0).dependents).hasSizeLessThan(50);
     }

@@ -1,0 +1,319 @@
+package io.transactors.internal.block;
+
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.CellAccess;
+import io.transactors.internal.cell.Clock;
+import io.transactors.internal.cell.PendingUpdate;
+import io.transactors.internal.cell.Watcher;
+import io.transactors.internal.cell.Write;
+import io.transactors.internal.cell.WriteSet;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.support.StackProbe;
+import io.transactors.internal.txn.Claim;
+import io.transactors.internal.txn.Claims;
+import io.transactors.internal.txn.Commutes;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Validation;
+import io.transactors.internal.txn.Wait;
+import io.transactors.stm.Resource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Commits one write set for one run or for a whole group: lock, validate, decide, publish. */
+public final class Commit {
+    private static final int ROUNDS_THAT_ARE_NO_WAIT = 16;
+
+    private final Txn leader;
+    private final List<Txn> members;
+    private final WriteSet writes;
+    private final List<Resource> resources = new ArrayList<>(0);
+    private @Nullable Claim claimant;
+    private @Nullable Txn culpable;
+    private boolean decided;
+
+    /** A commit that {@code leader}'s thread carries out while the other members wait. */
+    public Commit(Txn leader, List<Txn> members, WriteSet writes) {
+        this.leader = leader;
+        this.members = members;
+        this.writes = writes;
+    }
+
+    /** After {@link #run} has thrown: the one member whose own code threw, if that is what happened. */
+    public @Nullable Txn culpable() {
+        return culpable;
+    }
+
+    /** Whether the writes are, or are being, published. */
+    public boolean isDecided() {
+        return decided;
+    }
+
+    /**
+     * The usual commit: one run, no effects, no pending updates, and nobody else at its cells. It allocates nothing.
+     * Returns false, having changed nothing, if the general commit is needed.
+     */
+    static boolean tryPlain(Txn txn) {
+        WriteSet writes = txn.writes;
+        Write[] entries = writes.entries;
+        int locked = 0;
+        long version = 0;
+        try {
+            while (locked < writes.size) {
+                Write entry = entries[locked];
+                Cell cell = entry.cell;
+                long word = cell.word;
+                if (entry.pending != null || (word & Cell.LOCKED) != 0 || !CellAccess.tryLock(cell, word)) {
+                    return false;
+                }
+                locked++;
+                entry.unlockedWord = word;
+                entry.changes = entry.value != cell.value || entry.bits != cell.bits;
+                if (cell.watchers != null) {
+                    return false;
+                }
+            }
+            long next = Clock.tick();
+            if (next != txn.snapshot + Clock.STEP && txn.firstDoubtful(txn.snapshot, writes) != null) {
+                return false;
+            }
+            version = next; // the linearization point was the tick
+            for (; locked > 0; locked--) {
+                release(entries[locked - 1], version);
+            }
+            return true;
+        } catch (StackOverflowError overflow) {
+            if (version == 0) {
+                throw overflow;
+            }
+            return true;
+        } finally {
+            // No calls here, so that it also works with the stack exhausted.
+            for (; locked > 0; locked--) {
+                Write entry = entries[locked - 1];
+                boolean publish = version != 0 && entry.changes;
+                if (publish) {
+                    entry.cell.value = entry.value;
+                    entry.cell.bits = entry.bits;
+                }
+                entry.cell.word = publish ? version : entry.unlockedWord;
+            }
+        }
+    }
+
+    private static void release(Write entry, long version) {
+        if (entry.changes) {
+            CellAccess.publish(entry.cell, entry.value, entry.bits, version);
+        } else {
+            CellAccess.unlock(entry.cell, entry.unlockedWord);
+        }
+    }
+
+    /** Commits, or throws having published nothing. */
+    public void run() {
+        for (Txn member : members) {
+            Resources.collect(member, resources);
+        }
+        for (int round = 1; ; round++) {
+            claimant = null;
+            Cell obstacle = attempt();
+            if (obstacle == null) {
+                return;
+            }
+            // All locks are released here, so that waiting cannot deadlock.
+            if (claimant != null) {
+                Claims.giveWay(leader, claimant, obstacle, this::ensureAllWilling);
+            } else {
+                awaitUnlock(obstacle, round > ROUNDS_THAT_ARE_NO_WAIT);
+            }
+        }
+    }
+
+    private void awaitUnlock(Cell cell, boolean lasting) {
+        for (int spins = ThreadLocalRandom.current().nextInt(8); spins > 0; spins--) {
+            Thread.onSpinWait(); // keeps two commits that lock in opposite orders out of step
+        }
+        try (Wait wait = new Wait(leader, cell)) {
+            if (lasting) { // many short locks add up to a wait, though none outlasts the spin
+                ensureAllWilling();
+                wait.ensureMayWait();
+            }
+            while ((cell.word & Cell.LOCKED) != 0) {
+                if (!wait.spin()) {
+                    ensureAllWilling();
+                    wait.nap();
+                }
+            }
+        }
+    }
+
+    private void ensureAllWilling() {
+        for (Txn member : members) {
+            if (member.doom() != null) {
+                throw leader.signal(RollbackCause.DEPENDENCY);
+            }
+        }
+    }
+
+    /** Returns null if it committed, or else the cell to wait for. */
+    private @Nullable Cell attempt() {
+        Write[] entries = writes.entries;
+        int locked = 0;
+        long version = 0;
+        try {
+            for (; locked < writes.size; locked++) {
+                Write entry = entries[locked];
+                long word = entry.cell.word;
+                if ((word & Cell.LOCKED) != 0 || !CellAccess.tryLock(entry.cell, word)) {
+                    return entry.cell;
+                }
+                entry.unlockedWord = word;
+            }
+            Cell obstacle = firstClaimed();
+            if (obstacle != null) {
+                return obstacle;
+            }
+            // Always before validating: a plain commit that finds the clock unmoved does not look for locks.
+            long next = locked > 0 ? Clock.tick() : 0;
+            obstacle = firstDoubtful();
+            if (obstacle != null) {
+                return obstacle;
+            }
+            computeContents();
+            if (!resources.isEmpty()) {
+                seal();
+                Resources.decide(leader, resources);
+                // A block that read the old rows has a snapshot older than this, and cannot go on to read the new
+                // memory.
+                next = Clock.tick();
+            }
+            version = next;
+            decided = true;
+            for (int i = 0; i < locked; i++) {
+                Cell cell = entries[i].cell;
+                if (entries[i].changes) {
+                    cell.replacing(cell.value, cell.bits, entries[i].unlockedWord, version);
+                }
+            }
+            for (; locked > 0; locked--) {
+                release(entries[locked - 1], version);
+            }
+        } catch (VirtualMachineError exhausted) {
+            if (!decided) {
+                throw exhausted;
+            }
+        } finally {
+            leader.sealed = false;
+            // No calls here, so that it also works with the stack exhausted.
+            for (; locked > 0; locked--) {
+                Write entry = entries[locked - 1];
+                boolean publish = decided && entry.changes;
+                if (publish) {
+                    entry.cell.value = entry.value;
+                    entry.cell.bits = entry.bits;
+                }
+                entry.cell.word = publish ? version : entry.unlockedWord;
+            }
+        }
+        try {
+            notifyWatchers();
+        } finally {
+            Resources.commitPrepared(leader, resources);
+        }
+        return null;
+    }
+
+    private @Nullable Cell firstClaimed() {
+        boolean hasRoomToWake = false;
+        for (int i = 0; i < writes.size; i++) {
+            Cell cell = writes.cellAt(i);
+            Watcher[] watchers = cell.watchers;
+            if (watchers != null && !writes.changesNothingAt(i)) {
+                claimant = Claims.olderClaimant(members, watchers);
+                if (claimant != null) {
+                    return cell;
+                }
+                if (!hasRoomToWake && hasAlarm(watchers)) {
+                    StackProbe.requireAmple(); // it may mean starting a thread
+                    hasRoomToWake = true;
+                }
+            }
+        }
+        return null;
+    }
+
+    private static boolean hasAlarm(Watcher[] watchers) {
+        for (Watcher watcher : watchers) {
+            if (watcher.isAlarm) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private @Nullable Cell firstDoubtful() {
+        for (int i = 0; i < members.size(); i++) {
+            Txn member = members.get(i);
+            Cell cell = Validation.firstDoubtfulOwn(member, writes);
+            if (cell != null) {
+                if (Validation.isNewer(cell, member.snapshot)) {
+                    member.extras().culprit = cell;
+                    throw leader.conflictOn(cell);
+                }
+                return cell;
+            }
+        }
+        return null;
+    }
+
+    /** Runs the pending updates on the locked cells. Nothing after this sends the commit round again. */
+    private void computeContents() {
+        for (int i = 0; i < writes.size; i++) {
+            Write entry = writes.entries[i];
+            if (entry.pending != null) {
+                applyPending(entry, entry.pending);
+            }
+            entry.changes = entry.value != entry.cell.value || entry.bits != entry.cell.bits;
+        }
+    }
+
+    private void applyPending(Write entry, PendingUpdate pending) {
+        seal();
+        if (!entry.assigned) {
+            entry.value = entry.cell.value;
+            entry.bits = entry.cell.bits;
+        }
+        for (PendingUpdate node : pending.oldestFirst()) {
+            try {
+                Commutes.apply(node.update, entry);
+            } catch (Throwable failure) {
+                for (Txn member : members) {
+                    culpable = member.history == node.author ? member : culpable;
+                }
+                throw failure;
+            }
+        }
+    }
+
+    private void seal() {
+        leader.sealed = true;
+        leader.budget = 0;
+    }
+
+    /**
+     * A watcher registers and then checks the cell's word; a commit locks the word and then reads the watchers. All four
+     * are volatile, so one of the two sees the other. A watcher that sees the lock cannot count on being told, and keeps
+     * looking until it is gone.
+     */
+    private void notifyWatchers() {
+        for (int i = 0; i < writes.size; i++) {
+            Watcher[] watchers = writes.cellAt(i).watchers;
+            if (watchers != null && writes.entries[i].changes) {
+                for (Watcher watcher : watchers) {
+                    watcher.notice();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+package io.transactors.internal.mailbox;
+
+import io.transactors.internal.events.Flight;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Tentative;
+import io.transactors.internal.txn.Effect;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A message in a mailbox. For its sender it is also the effect of the send. */
+final class Envelope<M> extends Tentative implements Effect {
+    private final Inbox<M> inbox;
+
+    /** Dropped when the message turns invalid. A receiver that races with that is itself being rolled back. */
+    @Nullable
+    M message;
+
+    // Guarded by the backlog's monitor.
+    long sequence;
+
+    @Nullable
+    Envelope<M> previous;
+
+    @Nullable
+    Envelope<M> next;
+
+    boolean listed;
+    volatile boolean taken;
+
+    /** How often its transactor has failed with this as the last message received. */
+    int crashes;
+
+    /** Set for a message that was discarded, perhaps while still tentative. */
+    private volatile @Nullable Runnable report;
+
+    Envelope(Inbox<M> inbox, M message, @Nullable Descriptor sender) {
+        super(sender);
+        this.inbox = inbox;
+        this.message = message;
+    }
+
+    @Override
+    public void apply() {
+        Descriptor sender = Objects.requireNonNull(sender());
+        sender.noteSent(this);
+        if (Flight.isOn()) {
+            Flight.message(false, sender.blockName(), sender, this, inbox);
+        }
+        inbox.deliver(this);
+    }
+
+    @Override
+    public void undo() {
+        Descriptor sender = sender();
+        if (sender != null) {
+            Dependencies.withdraw(sender, this);
+            if (inbox.backlog.isTakenBy(this, sender)) {
+                Dependencies.rollBackSelf(sender); // by a parallel call of the same run
+            }
+            forgetSender();
+            inbox.onInvalid(this);
+        }
+    }
+
+    @Override
+    public void committed() {
+        forgetSender();
+        inbox.onStable();
+    }
+
+    @Override
+    public void afterCommit() {
+        if (report != null) {
+            reportOnce();
+        }
+        inbox.discardIfAbandoned();
+    }
+
+    /** This sets the report and then reads the sender's state; the sender does the reverse, so one of them runs it. */
+    void whenStable(Runnable action) {
+        report = action;
+        if (isStable()) {
+            reportOnce();
+        }
+    }
+
+    private void reportOnce() {
+        Runnable action;
+        synchronized (this) {
+            action = report;
+            report = null;
+        }
+        if (action != null) {
+            action.run();
+        }
+    }
+
+    @Override
+    public @Nullable Descriptor receiver() {
+        return taken || isInvalid() ? null : inbox.consumer();
+    }
+}

@@ -1,0 +1,48 @@
+package io.transactors.internal.mailbox;
+
+import io.transactors.internal.graph.Holding;
+import io.transactors.internal.txn.Retry;
+
+/** A run's hold on a mailbox that it has looked into, and what it saw there, for a later {@code retry}. */
+final class Ownership extends Holding implements Retry.Source {
+    private final Inbox<?> inbox;
+    private final boolean wasClosed;
+    private final long version;
+
+    Ownership(Inbox<?> inbox) {
+        this.inbox = inbox;
+        this.wasClosed = inbox.isClosed();
+        this.version = inbox.backlog.version();
+    }
+
+    @Override
+    public void release() {
+        inbox.backlog.disown();
+    }
+
+    @Override
+    public Retry.Source source() {
+        return this;
+    }
+
+    @Override
+    public boolean hasChanged() {
+        // Arrivals first: a message that leaves them in between has raised the version.
+        return !inbox.backlog.arrivals.isEmpty() || inbox.backlog.version() != version || inbox.isClosed() != wasClosed;
+    }
+
+    @Override
+    public void listen(Runnable listener) {
+        inbox.listen(listener, true);
+    }
+
+    @Override
+    public void unlisten(Runnable listener) {
+        inbox.listen(listener, false);
+    }
+
+    @Override
+    public String toString() {
+        return inbox.toString();
+    }
+}

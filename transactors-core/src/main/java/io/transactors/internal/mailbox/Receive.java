@@ -1,0 +1,247 @@
+package io.transactors.internal.mailbox;
+
+import io.transactors.internal.events.Flight;
+import io.transactors.internal.graph.Dependencies;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.group.GroupMember;
+import io.transactors.internal.rerun.KeptDeadline;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Txn;
+import io.transactors.internal.txn.Wait;
+import io.transactors.internal.waiting.Blocked;
+import io.transactors.internal.waiting.WaitTarget;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** One receive, from the search for a message to its taking. Inside a block it is also the effect of that. */
+final class Receive<M> implements WaitTarget, Effect {
+    private final Inbox<M> inbox;
+    private final Backlog<M> backlog;
+    private final @Nullable Txn txn;
+    private final @Nullable Descriptor descriptor;
+    private final @Nullable Predicate<? super M> wanted;
+    private final long timeoutNanos;
+
+    /** The search goes on after this message. */
+    private @Nullable Envelope<M> passed;
+
+    /** Outside a block: the tentative messages that the search has passed over. */
+    private @Nullable List<Envelope<M>> unsettled;
+
+    /** Until the mailbox's count moves on from this, those messages need no second look. */
+    private int settlementsSeen;
+
+    private @Nullable Envelope<M> taken;
+
+    Receive(Inbox<M> inbox, @Nullable Txn txn, @Nullable Predicate<? super M> wanted, long timeoutNanos) {
+        this.inbox = inbox;
+        this.backlog = inbox.backlog;
+        this.txn = txn;
+        this.descriptor = txn == null ? null : GroupMember.of(txn);
+        this.wanted = wanted;
+        this.timeoutNanos = timeoutNanos;
+    }
+
+    @Nullable
+    M run() {
+        awaitCommittingOwner();
+        if (txn != null && txn.fork() != null) {
+            txn.exclusively(this::enter);
+        } else {
+            enter();
+        }
+        M message;
+        try {
+            KeptDeadline kept = txn != null && isTimed() ? txn.keptDeadline(timeoutNanos) : null;
+            message = search();
+            if (txn != null && kept != null && (message == null || txn.hasLost())) {
+                kept.keep(); // or a busy ref, or a stream of withdrawn messages, could start the wait anew for ever
+            }
+            if (message == null) {
+                message = await(kept != null ? kept.time() : Deadline.after(timeoutNanos));
+            }
+        } finally {
+            backlog.leave();
+        }
+        if (txn != null) {
+            // The sender may have committed since the snapshot. The block must not see its message with older memory.
+            txn.revalidate();
+            txn.step();
+        } else if (message != null) {
+            committed(); // only now, since a retry that this wakes would be refused as a second receiver
+        }
+        return message;
+    }
+
+    /** A commit is visible before its thread lets go of the mailbox, and may be what told this thread to take over. */
+    private void awaitCommittingOwner() {
+        Descriptor owner = backlog.owner();
+        if (owner == null || owner == descriptor || owner.state().isOpen() || owner.state() == State.ABORTED) {
+            return;
+        }
+        try (Wait wait = new Wait(txn, this)) {
+            while (backlog.owner() == owner) {
+                if (!wait.spin()) {
+                    wait.nap();
+                }
+            }
+        }
+    }
+
+    private void enter() {
+        if (backlog.enter(descriptor) && descriptor != null) {
+            descriptor.hold(new Ownership(inbox));
+        }
+        inbox.noteReader();
+    }
+
+    private boolean isTimed() {
+        return timeoutNanos > 0 && timeoutNanos != Deadline.NEVER;
+    }
+
+    private @Nullable M await(long deadline) {
+        try (Blocked blocked = new Blocked(txn, Blocked.Kind.RECEIVE, this)) {
+            while (true) {
+                // Both are read before the search, so that nothing that happens during it is missed.
+                int settlements = inbox.settlements.get();
+                boolean closed = inbox.isClosed();
+                M message = search();
+                if (message != null) {
+                    return message;
+                }
+                if (closed && unsettled == null) {
+                    throw inbox.endOfMessages();
+                }
+                while (backlog.arrivals.isEmpty() && inbox.settlements.get() == settlements) {
+                    if (Deadline.hasPassed(deadline)) {
+                        return null;
+                    }
+                    pause(blocked, deadline);
+                }
+                if (Deadline.hasPassed(deadline)) {
+                    return search(); // a stream of unwanted messages must not prolong the wait
+                }
+                blocked.ensureMayWait();
+            }
+        } finally {
+            if (inbox.sleeper == Thread.currentThread()) {
+                inbox.sleeper = null;
+            }
+        }
+    }
+
+    private void pause(Blocked blocked, long deadline) {
+        if (blocked.spin()) {
+            return;
+        }
+        if (inbox.sleeper == Thread.currentThread()) {
+            blocked.park(deadline);
+        } else {
+            inbox.sleeper = Thread.currentThread(); // and look once more before sleeping
+        }
+    }
+
+    private @Nullable M search() {
+        if (txn == null) {
+            int settlements = inbox.settlements.get();
+            if (unsettled != null && settlements != settlementsSeen) {
+                startOver();
+            }
+            settlementsSeen = settlements;
+        }
+        for (Envelope<M> next = backlog.next(passed); next != null; next = backlog.next(passed)) {
+            passed = next;
+            M message = next.message;
+            if (txn == null ? takeIfStable(next, message) : takeInBlock(txn, next, message)) {
+                return message;
+            }
+        }
+        return null;
+    }
+
+    private void startOver() {
+        passed = null;
+        unsettled = null;
+    }
+
+    private boolean takeIfStable(Envelope<M> envelope, @Nullable M message) {
+        if (message == null || !envelope.isStable()) {
+            unsettled = unsettled == null ? new ArrayList<>() : unsettled;
+            unsettled.add(envelope);
+            return false;
+        }
+        if (wanted != null && !wanted.test(message)) {
+            return false;
+        }
+        // This one's sender may have committed since an earlier message of its was passed over.
+        if (unsettled != null && unsettled.stream().anyMatch(Envelope::isStable)) {
+            startOver();
+            return false;
+        }
+        if (!backlog.take(envelope)) {
+            return false;
+        }
+        inbox.freeRoom();
+        return true;
+    }
+
+    private boolean takeInBlock(Txn run, Envelope<M> envelope, @Nullable M message) {
+        try {
+            if (message == null || (wanted != null && !wanted.test(message))) {
+                return false;
+            }
+        } catch (Throwable failure) {
+            // The exception rests on this message, so it must wait for the sender as if the message had been taken.
+            if (run.verdict() == null && !dependOn(run, envelope)) {
+                return false;
+            }
+            inbox.lastTaken = envelope;
+            throw failure;
+        }
+        run.perform(this);
+        return taken != null;
+    }
+
+    private boolean dependOn(Txn run, Envelope<M> envelope) {
+        run.unlessAbandoned(() -> Dependencies.take(Objects.requireNonNull(descriptor), envelope));
+        return !envelope.isInvalid();
+    }
+
+    @Override
+    public void apply() {
+        Envelope<M> envelope = Objects.requireNonNull(passed);
+        if (Dependencies.take(Objects.requireNonNull(descriptor), envelope) && backlog.take(envelope)) {
+            taken = envelope;
+            inbox.lastTaken = envelope;
+            inbox.freeRoom();
+            if (Flight.isOn()) {
+                Flight.message(true, descriptor.blockName(), descriptor, envelope, inbox);
+            }
+        }
+    }
+
+    /** The dependency stays, as reads do: what the block does next may rest on having seen the message. */
+    @Override
+    public void undo() {
+        if (taken != null && backlog.restore(taken)) {
+            inbox.retakeRoom();
+        }
+        taken = null;
+    }
+
+    @Override
+    public void committed() {
+        backlog.noteDeparture();
+        inbox.onConsumed();
+    }
+
+    @Override
+    public String toString() {
+        return "a message in " + inbox;
+    }
+}

@@ -1,0 +1,94 @@
+package io.transactors.internal.rerun;
+
+import io.transactors.internal.cell.Cell;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What a block remembers from run to run. It is made when first needed; a block that commits at once has none. */
+public final class BlockHistory {
+    private static final int MOST_CULPRITS = 64;
+
+    private final long birth;
+    private @Nullable Age age;
+
+    private int losses;
+    public int blindRetries;
+
+    /** Set if the conflict that ends the current run came while it sat idle. */
+    public boolean wokenWhileIdle;
+
+    private boolean rehearsed;
+    private @Nullable Map<RollbackCause, Integer> lossesByCause;
+    private @Nullable List<Cell> culprits;
+
+    /** Deadlines of timed nested blocks that a rerun must keep, by their position in the run. Forks share them. */
+    private @Nullable Map<Long, KeptDeadline> nestedDeadlines;
+
+    public BlockHistory(long birth) {
+        this.birth = birth;
+    }
+
+    public synchronized Age age() {
+        if (age == null) {
+            age = Age.bornAt(birth);
+        }
+        return age;
+    }
+
+    public int losses() {
+        return losses;
+    }
+
+    public int losses(RollbackCause cause) {
+        return lossesByCause == null ? 0 : lossesByCause.getOrDefault(cause, 0);
+    }
+
+    /** Cells that earlier runs lost on. A run with priority claims them before it starts. */
+    public List<Cell> culprits() {
+        return culprits == null ? List.of() : culprits;
+    }
+
+    synchronized @Nullable KeptDeadline takeDeadline(long position) {
+        return nestedDeadlines == null ? null : nestedDeadlines.remove(position);
+    }
+
+    synchronized void keepDeadline(long position, KeptDeadline deadline) {
+        if (nestedDeadlines == null) {
+            nestedDeadlines = new HashMap<>();
+        }
+        nestedDeadlines.put(position, deadline);
+    }
+
+    public synchronized void forgetDeadlines() {
+        nestedDeadlines = null;
+    }
+
+    public boolean takeIdleWakeUp() {
+        boolean woken = wokenWhileIdle;
+        wokenWhileIdle = false;
+        return woken;
+    }
+
+    /** Returns true the first time only. */
+    public boolean rehearse() {
+        boolean first = !rehearsed;
+        rehearsed = true;
+        return first;
+    }
+
+    public void lose(RollbackCause cause, @Nullable Cell culprit) {
+        losses++;
+        if (lossesByCause == null || culprits == null) {
+            lossesByCause = new EnumMap<>(RollbackCause.class);
+            culprits = new ArrayList<>();
+        }
+        lossesByCause.merge(cause, 1, Integer::sum);
+        if (culprit != null && culprits.size() < MOST_CULPRITS && !culprits.contains(culprit)) {
+            culprits.add(culprit);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+package io.transactors.internal.rerun;
+
+import java.util.Locale;
+
+/** Why a run was rolled back. */
+public enum RollbackCause {
+    /** Something that it read was changed. */
+    CONFLICT,
+    /** It called {@code retry}. */
+    RETRY,
+    /** An exception left the block. */
+    EXCEPTION,
+    /** A transaction that it depends on was rolled back. */
+    DEPENDENCY,
+    /** It was chosen to break a cycle of waits. */
+    DEADLOCK,
+    /** It stood in the way of an older block. */
+    PRIORITY,
+    /** Its group had no commit order. */
+    COMMIT_ORDER,
+    /** It undid something that another member of its group had used. */
+    SELF_ROLLBACK,
+    /** The database reported a serialization failure or a deadlock. */
+    DATABASE,
+    /** Rehearsal is on, and it was the block's first run to reach its end. */
+    REHEARSAL;
+
+    /** The cause as users see it. */
+    public String label() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+}

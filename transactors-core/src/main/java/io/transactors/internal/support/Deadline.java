@@ -1,0 +1,34 @@
+package io.transactors.internal.support;
+
+import java.time.Duration;
+import java.util.Objects;
+
+/** Points in time as nanoseconds since this class was loaded, so that they compare with {@code <}. */
+public final class Deadline {
+    public static final long NEVER = Long.MAX_VALUE;
+
+    private static final long ORIGIN = System.nanoTime();
+    private static final Duration AS_GOOD_AS_NEVER = Duration.ofNanos(NEVER / 2);
+
+    private Deadline() {}
+
+    public static long now() {
+        return System.nanoTime() - ORIGIN;
+    }
+
+    public static long after(long nanos) {
+        return nanos == NEVER ? NEVER : now() + nanos;
+    }
+
+    public static boolean hasPassed(long deadline) {
+        return deadline != NEVER && now() >= deadline;
+    }
+
+    /** Checks a duration that a user gave. */
+    public static long nanosOf(Duration duration) {
+        if (Objects.requireNonNull(duration, "the duration is null").isNegative()) {
+            throw new IllegalArgumentException("A timeout or delay cannot be negative, but is " + duration);
+        }
+        return duration.compareTo(AS_GOOD_AS_NEVER) >= 0 ? NEVER : duration.toNanos();
+    }
+}

@@ -1,0 +1,91 @@
+package io.transactors.internal.txn;
+
+import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.ReadSet;
+import io.transactors.internal.cell.Workspace;
+import io.transactors.internal.cell.WriteSet;
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.support.Deadline;
+import org.jspecify.annotations.Nullable;
+
+/** What a run needs beyond reads and writes. A plain run has none, and so pays for all of it with one null check. */
+public final class Extras {
+    /** The block's own reads and writes. */
+    public final Workspace own;
+
+    /** Reads that servers made for this run. They are validated with its own, but ordered as the servers'. */
+    public final ReadSet borrowed = new ReadSet();
+
+    /** That of the handler that is running, or else {@link #own}. */
+    public Workspace workspace;
+
+    public @Nullable EffectLog effects;
+    public @Nullable Participant participant;
+    public @Nullable Claim claim;
+    public @Nullable ForkState shared;
+
+    /** Set if the run is a handler that works for a caller on another thread. */
+    public @Nullable ForkLink fork;
+
+    /** The cell that the run lost on. */
+    public @Nullable Cell culprit;
+
+    /** Numbers the timed steps of the run. */
+    public long timedPosition;
+
+    /** The earliest deadline of a nested block that has retried. */
+    public long wakeBy = Deadline.NEVER;
+
+    int operationsSinceValidation;
+    private @Nullable WriteSet scratch;
+
+    Extras(Txn txn) {
+        own = new Workspace(txn, txn.writes);
+        workspace = own;
+    }
+
+    @Nullable
+    RollbackCause doom() {
+        if (fork != null && fork.isAbandoned()) {
+            return RollbackCause.DEPENDENCY;
+        }
+        if (claim != null && claim.isOusted()) {
+            return RollbackCause.PRIORITY;
+        }
+        return participant == null ? null : participant.doom();
+    }
+
+    public void attach(Participant newParticipant) {
+        participant = newParticipant;
+        if (claim != null) {
+            claim.participant = newParticipant;
+        }
+    }
+
+    /** Whether others may be waiting for the run to let go of something. */
+    public boolean concernsOthers() {
+        return participant != null || effects != null || shared != null || claim != null;
+    }
+
+    /** An empty write set in which this thread may merge a group's writes. It is cleared with the run. */
+    public WriteSet scratchWrites() {
+        if (scratch == null) {
+            scratch = new WriteSet();
+        }
+        return scratch;
+    }
+
+    void clear() {
+        borrowed.clear();
+        if (scratch != null) {
+            scratch.clear();
+        }
+        effects = null;
+        participant = null;
+        claim = null;
+        shared = null;
+        culprit = null;
+        timedPosition = 0;
+        wakeBy = Deadline.NEVER;
+    }
+}

@@ -1,0 +1,93 @@
+package io.transactors.internal.txn;
+
+import io.transactors.internal.support.Spin;
+import io.transactors.internal.support.Threads;
+import java.lang.ref.WeakReference;
+import org.jspecify.annotations.Nullable;
+
+/** How a thread finds its transaction. A state refers to its thread weakly, and is used by that thread alone. */
+public final class ThreadState extends WeakReference<Thread> {
+    /**
+     * Weak, so that a pooled thread does not keep this library's class loader alive. While a block runs, its transaction
+     * holds the state strongly.
+     */
+    private static final ThreadLocal<WeakReference<ThreadState>> LOCAL = new ThreadLocal<>();
+
+    /**
+     * A guess at each platform thread's transaction, by thread id. It halves the chain of loads before each read, and with
+     * it the cost. A guess counts only if it shows a mark that this thread made, so races and collisions do no harm.
+     */
+    private static final @Nullable Txn[] GUESSES = new Txn[256];
+
+    /** Cleared by the next garbage collection. Threads that race to replace it only make one more. */
+    private static volatile WeakReference<Object> newestEpoch = new WeakReference<>(null);
+
+    /** The transaction that the thread is in, if it is in one; otherwise the one that it was in last. */
+    public @Nullable Txn latest;
+
+    final Spin.RecentWaits recentWaits = new Spin.RecentWaits();
+
+    private ThreadState() {
+        super(Thread.currentThread());
+    }
+
+    static @Nullable Txn current() {
+        Thread thread = Thread.currentThread();
+        Txn guess = GUESSES[slotOf(thread)];
+        if (guess != null && guess.runner == thread) {
+            return guess;
+        }
+        Txn txn = latest();
+        return txn != null && txn.runner != null ? txn : null;
+    }
+
+    public static @Nullable Txn latest() {
+        Thread thread = Thread.currentThread();
+        Txn guess = GUESSES[slotOf(thread)];
+        if (guess != null && guess.threadState.refersTo(thread) && guess.threadState.latest == guess) {
+            return guess;
+        }
+        ThreadState state = peek();
+        return state == null ? null : state.latest;
+    }
+
+    public static ThreadState ofThisThread() {
+        ThreadState state = peek();
+        if (state == null) {
+            // A pool may have erased the thread's locals. The thread must not then have two states.
+            Thread thread = Thread.currentThread();
+            Txn guess = GUESSES[slotOf(thread)];
+            state = guess != null && guess.threadState.refersTo(thread) ? guess.threadState : new ThreadState();
+            LOCAL.set(new WeakReference<>(state));
+        }
+        return state;
+    }
+
+    /** A new transaction, for this block and the thread's later ones. */
+    public static Txn newTxn() {
+        WeakReference<Object> epoch = newestEpoch;
+        if (epoch.refersTo(null)) {
+            epoch = new WeakReference<>(new Object());
+            newestEpoch = epoch;
+        }
+        Txn txn = new Txn(ofThisThread(), epoch);
+        Thread thread = Thread.currentThread();
+        if (!Threads.isVirtual(thread)) {
+            Txn guess = GUESSES[slotOf(thread)];
+            Thread holder = guess == null ? null : guess.threadState.get();
+            if (holder == null || holder == thread || !holder.isAlive()) {
+                GUESSES[slotOf(thread)] = txn;
+            }
+        }
+        return txn;
+    }
+
+    private static @Nullable ThreadState peek() {
+        WeakReference<ThreadState> reference = LOCAL.get();
+        return reference == null ? null : reference.get();
+    }
+
+    private static int slotOf(Thread thread) {
+        return (int) thread.getId() & (GUESSES.length - 1);
+    }
+}
