@@ -36,6 +36,7 @@ final class Life {
     Life(Inbox<?> inbox, ActorOptions options) {
         this.inbox = inbox;
         this.options = options;
+        inbox.setAwaitingStart(true);
     }
 
     void start(Action<Exception> run) {
@@ -47,6 +48,7 @@ final class Life {
         synchronized (this) {
             ensureStartable();
             started = true;
+            inbox.setAwaitingStart(false);
         }
         try {
             Executor executor = options.profile.executor();

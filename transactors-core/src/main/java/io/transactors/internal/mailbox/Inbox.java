@@ -39,6 +39,8 @@ public final class Inbox<M> extends Destination<M> {
     /** Whether {@link #reader} is the only thread that will ever receive. */
     private volatile boolean isDedicated;
 
+    private volatile boolean isAwaitingStart;
+
     // Written by the receiving thread.
     @Nullable
     Envelope<M> lastTaken;
@@ -148,6 +150,15 @@ public final class Inbox<M> extends Destination<M> {
     @Override
     protected boolean isConsumer(@Nullable Txn txn) {
         return reader == Thread.currentThread() && isDedicated;
+    }
+
+    /** Whether this belongs to a transactor that nobody has started or closed. */
+    public boolean isAwaitingStart() {
+        return isAwaitingStart && !isClosed();
+    }
+
+    public void setAwaitingStart(boolean isAwaitingStart) {
+        this.isAwaitingStart = isAwaitingStart;
     }
 
     /** Makes the current thread the one that this mailbox belongs to. */
