@@ -12,6 +12,7 @@ import io.transactors.internal.support.StackProbe;
 import io.transactors.internal.txn.Claim;
 import io.transactors.internal.txn.Claims;
 import io.transactors.internal.txn.Commutes;
+import io.transactors.internal.txn.ForkState;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Validation;
 import io.transactors.internal.txn.Wait;
@@ -19,6 +20,7 @@ import io.transactors.stm.Resource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Commits one write set for one run or for a whole group: lock, validate, decide, publish. */
@@ -30,6 +32,8 @@ public final class Commit {
     private final WriteSet writes;
     private final List<Resource> resources = new ArrayList<>(0);
     private @Nullable Claim claimant;
+    private @Nullable ReadHolds holds;
+    private boolean metHold;
     private @Nullable Txn culpable;
     private boolean decided;
 
@@ -115,43 +119,76 @@ public final class Commit {
         for (Txn member : members) {
             Resources.collect(member, resources);
         }
-        for (int round = 1; ; round++) {
-            claimant = null;
-            Cell obstacle = attempt();
-            if (obstacle == null) {
-                return;
+        try {
+            int round = 0;
+            for (Cell obstacle = attempt(); obstacle != null; obstacle = attempt()) {
+                await(obstacle, ++round > ROUNDS_THAT_ARE_NO_WAIT);
+                claimant = null;
             }
-            // All locks are released here, so that waiting cannot deadlock.
-            if (claimant != null) {
-                Claims.giveWay(leader, claimant, obstacle, this::ensureAllWilling);
-            } else {
-                awaitUnlock(obstacle, round > ROUNDS_THAT_ARE_NO_WAIT);
+            notifyWatchers();
+        } finally {
+            if (holds != null) {
+                holds.release();
+            }
+            if (decided) {
+                Resources.commitPrepared(leader, resources);
             }
         }
     }
 
-    private void awaitUnlock(Cell cell, boolean lasting) {
+    /** All locks and holds are released here, so that waiting cannot deadlock. */
+    private void await(Cell cell, boolean lasting) {
+        if (metHold) {
+            metHold = false;
+            holds().queueToWrite(writes);
+            awaitWhile(cell, lasting, () -> ReadHolds.isHeld(cell));
+            return;
+        }
+        ReadHolds own = holds;
+        if (own != null) {
+            own.release();
+        }
+        if (claimant != null) {
+            Claims.giveWay(leader, claimant, cell, () -> ensureAllWilling(cell, 0));
+        } else {
+            boolean wouldHold = !resources.isEmpty() && own != null && !writes.contains(cell);
+            awaitWhile(cell, lasting, () -> (cell.word & Cell.LOCKED) != 0 || (wouldHold && holds().isWanted(cell)));
+        }
+    }
+
+    private ReadHolds holds() {
+        if (holds == null) {
+            holds = new ReadHolds();
+        }
+        return holds;
+    }
+
+    private void awaitWhile(Cell cell, boolean lasting, BooleanSupplier taken) {
         for (int spins = ThreadLocalRandom.current().nextInt(8); spins > 0; spins--) {
             Thread.onSpinWait(); // keeps two commits that lock in opposite orders out of step
         }
         try (Wait wait = new Wait(leader, cell)) {
             if (lasting) { // many short locks add up to a wait, though none outlasts the spin
-                ensureAllWilling();
+                ensureAllWilling(cell, 0);
                 wait.ensureMayWait();
             }
-            while ((cell.word & Cell.LOCKED) != 0) {
+            while (taken.getAsBoolean()) {
                 if (!wait.spin()) {
-                    ensureAllWilling();
+                    ensureAllWilling(cell, wait.elapsed());
                     wait.nap();
                 }
             }
         }
     }
 
-    private void ensureAllWilling() {
+    private void ensureAllWilling(Cell cell, long waited) {
         for (Txn member : members) {
             if (member.doom() != null) {
                 throw leader.signal(RollbackCause.DEPENDENCY);
+            }
+            ForkState.Connected connected = member.connected();
+            if (connected != null && connected.mustLetGo(member, cell, waited)) {
+                throw leader.signal(RollbackCause.DEADLOCK);
             }
         }
     }
@@ -171,6 +208,9 @@ public final class Commit {
                 entry.unlockedWord = word;
             }
             Cell obstacle = firstClaimed();
+            if (obstacle == null && !resources.isEmpty()) {
+                obstacle = holds().take(members, writes);
+            }
             if (obstacle != null) {
                 return obstacle;
             }
@@ -216,11 +256,6 @@ public final class Commit {
                 entry.cell.word = publish ? version : entry.unlockedWord;
             }
         }
-        try {
-            notifyWatchers();
-        } finally {
-            Resources.commitPrepared(leader, resources);
-        }
         return null;
     }
 
@@ -231,7 +266,8 @@ public final class Commit {
             Watcher[] watchers = cell.watchers;
             if (watchers != null && !writes.changesNothingAt(i)) {
                 claimant = Claims.olderClaimant(members, watchers);
-                if (claimant != null) {
+                metHold = claimant == null && ReadHolds.isHeld(cell);
+                if (claimant != null || metHold) {
                     return cell;
                 }
                 if (!hasRoomToWake && hasAlarm(watchers)) {

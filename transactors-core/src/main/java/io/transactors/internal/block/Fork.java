@@ -133,6 +133,7 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
             caller.extras().culprit = txn.extras().culprit;
             throw caller.signal(txn.verdict);
         }
+        caller.savepointKept(this, caller.scope);
         txn.forEachReadSet(reads -> Validation.borrow(caller, reads, txn.snapshot));
         caller.extras().wakeBy = Math.min(caller.extras().wakeBy, txn.extras().wakeBy);
     }

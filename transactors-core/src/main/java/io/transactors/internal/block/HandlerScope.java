@@ -68,6 +68,7 @@ public final class HandlerScope {
             if (txn.verdict != null) {
                 throw RollbackSignal.INSTANCE; // the handler swallowed it
             }
+            txn.savepointKept(this, outerScope);
             returned = true;
             return result;
         } finally {

@@ -65,6 +65,9 @@ public final class Nesting {
             if (txn.verdict != null) {
                 throw RollbackSignal.INSTANCE; // the body swallowed it
             }
+            if (txn.extras != null) {
+                txn.savepointKept(mark, outerScope);
+            }
             writes.keep(mark);
             return result;
         } catch (Throwable failure) {

@@ -11,6 +11,7 @@ import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.StackProbe;
 import io.transactors.internal.txn.Claim;
 import io.transactors.internal.txn.EffectLog;
+import io.transactors.internal.txn.ForkState;
 import io.transactors.internal.txn.Participant;
 import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
@@ -63,6 +64,10 @@ final class Rollback {
                 } else {
                     cause = doom;
                 }
+            }
+            ForkState.Connected connected = txn.connected();
+            if (connected != null) {
+                connected.lost(txn, cause, culprit);
             }
         } finally {
             undo(cramped);

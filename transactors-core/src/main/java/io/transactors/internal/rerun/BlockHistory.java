@@ -21,6 +21,12 @@ public final class BlockHistory {
     /** Set if the conflict that ends the current run came while it sat idle. */
     public boolean wokenWhileIdle;
 
+    /** Whether a run has lost a contest while it had a database connection, which makes each loss dear. */
+    public boolean lostWithConnection;
+
+    /** A wait that the next run makes first, while it holds nothing. */
+    public @Nullable Runnable beforeNextRun;
+
     private boolean rehearsed;
     private @Nullable Map<RollbackCause, Integer> lossesByCause;
     private @Nullable List<Cell> culprits;

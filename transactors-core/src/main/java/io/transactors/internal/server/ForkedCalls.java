@@ -50,6 +50,7 @@ public final class ForkedCalls {
     private static <R extends @Nullable Object> @Nullable Fork<R> await(
             Txn txn, List<Fork<R>> forks, List<? extends Job<?>> jobs) {
         try (Wait wait = new Wait(txn, new Replies(jobs))) {
+            wait.markForOwnHandlers();
             while (true) {
                 boolean allDone = true;
                 for (Fork<R> fork : forks) {

@@ -18,6 +18,9 @@ public final class Claim extends Watcher {
     /** The cells that an eager block has written. */
     final @Nullable Set<Cell> written;
 
+    /** Whether the run will take a database connection, and so may wait for a younger writer's rows. */
+    volatile boolean needsDatabase;
+
     volatile @Nullable Participant participant;
 
     /** Set while the block waits for a message having sent none. */

@@ -28,21 +28,43 @@ public final class Claims {
     /** Registers the run's claims, if it is eager or has earned priority. */
     public static void stake(Txn txn) {
         BlockHistory history = txn.history();
-        int starved = history.losses() - LOSSES_BEFORE_PRIORITY;
+        Runnable firstWait = history.beforeNextRun;
+        if (firstWait != null) {
+            history.beforeNextRun = null;
+            firstWait.run();
+            txn.snapshot = Clock.now();
+        }
+        int starved = history.lostWithConnection ? history.losses() + 1 : history.losses() - LOSSES_BEFORE_PRIORITY;
         if (starved < 0 && !txn.settings.eager()) {
             return;
         }
         StackProbe.require();
+        if (history.lostWithConnection) {
+            history.culprits().forEach(cell -> awaitOlderClaim(txn, cell));
+        }
         long until = starved < 0 ? 0 : Deadline.after(patience(starved));
         Claim claim = new Claim(history.age(), until, txn.settings.eager());
         claim.participant = txn.participant();
+        claim.needsDatabase = history.lostWithConnection;
         txn.extras().claim = claim;
         txn.budget = 0;
         txn.extras().operationsSinceValidation = 0;
         if (starved >= 0) {
             // A run with a database connection cannot extend its snapshot, so it must claim before it starts.
             history.culprits().forEach(claim::watch);
+            if (history.lostWithConnection) { // a commit that is under way has not seen the claim
+                history.culprits().forEach(cell -> Wait.untilUnlocked(txn, cell));
+            }
             txn.snapshot = Clock.now();
+        }
+    }
+
+    /** Gives way now, since to do so at commit would cost a run that has a connection its work. */
+    private static void awaitOlderClaim(Txn txn, Cell cell) {
+        Watcher[] watchers = cell.watchers;
+        Claim older = watchers == null ? null : olderClaimant(List.of(txn), watchers);
+        if (older != null) {
+            giveWay(txn, older, cell, () -> {});
         }
     }
 
@@ -137,6 +159,11 @@ public final class Claims {
     }
 
     public static void giveWay(Txn leader, Claim older, Cell cell, Runnable ensureGroupMayWait) {
+        if (older.needsDatabase && leader.connected() != null && hasRead(leader, cell)) {
+            // The older block is likely to wait for this one's rows, and then to change what this one has read.
+            leader.extras().culprit = cell;
+            throw leader.signal(RollbackCause.PRIORITY);
+        }
         try (Wait wait = new Wait(leader, cell)) {
             while (isClaiming(older)) {
                 if (wait.spin()) {
@@ -154,6 +181,16 @@ public final class Claims {
                 wait.nap();
             }
         }
+    }
+
+    private static boolean hasRead(Txn txn, Cell cell) {
+        boolean[] found = {false};
+        txn.forEachReadSet(reads -> {
+            for (int i = 0; i < reads.size() && !found[0]; i++) {
+                found[0] = reads.get(i) == cell;
+            }
+        });
+        return found[0];
     }
 
     private static Participant.Deference deference(Txn writer, Claim older) {

@@ -284,6 +284,19 @@ public final class Txn extends ReadSet {
         return shared == null ? null : shared.attachments().get(key);
     }
 
+    public ForkState.@Nullable Connected connected() {
+        ForkState shared = sharedIfAny();
+        return shared == null ? null : shared.connected;
+    }
+
+    /** The savepoint {@code inner} has ended without a rollback. */
+    public void savepointKept(Object inner, @Nullable Object outer) {
+        ForkState.Connected connected = connected();
+        if (connected != null) {
+            connected.savepointKept(inner, outer);
+        }
+    }
+
     public boolean isPinned() {
         ForkState shared = sharedIfAny();
         return shared != null && shared.isPinned();

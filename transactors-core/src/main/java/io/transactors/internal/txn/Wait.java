@@ -23,10 +23,13 @@ public final class Wait implements AutoCloseable {
     /** Most waits are over by then, and are spared registering on everything that the run has read. */
     private static final long WATCH_AFTER = TimeUnit.MILLISECONDS.toNanos(1);
 
+    private static final long LONGEST_WITH_CONNECTION = TimeUnit.MILLISECONDS.toNanos(100);
+
     private final @Nullable Txn txn;
     private final Object subject;
     private @Nullable Spin spin;
     private boolean idle;
+    private boolean forOwnHandlers;
     private long firstSleep = -1;
     private @Nullable Watcher watcher;
 
@@ -149,12 +152,31 @@ public final class Wait implements AutoCloseable {
         if (firstSleep < 0) {
             firstSleep = Deadline.now();
         }
-        long until = txn == null ? wakeBy : Math.min(wakeBy, txn.deadline);
+        long until = txn == null ? wakeBy : Math.min(Math.min(wakeBy, txn.deadline), askDatabase(txn));
         if (until == Deadline.NEVER) {
             LockSupport.park(subject);
         } else {
             LockSupport.parkNanos(subject, until - Deadline.now());
         }
+    }
+
+    /**
+     * Ends a run whose connection or rows another block needs. Nobody announces that, so this returns when to ask again.
+     */
+    private long askDatabase(Txn run) {
+        ForkState.Connected connected = run.connected();
+        if (connected == null || forOwnHandlers) {
+            return Deadline.NEVER;
+        }
+        if (connected.mustLetGo(run, subject, elapsed())) {
+            throw run.signal(RollbackCause.DEADLOCK);
+        }
+        return Deadline.after(Math.max(WATCH_AFTER, Math.min(LONGEST_WITH_CONNECTION, elapsed() / 4)));
+    }
+
+    /** The run itself is at work meanwhile, on other threads. */
+    public void markForOwnHandlers() {
+        forOwnHandlers = true;
     }
 
     @Override
