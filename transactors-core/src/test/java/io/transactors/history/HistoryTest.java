@@ -3,13 +3,21 @@ package io.transactors.history;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.transactors.history.Program.Block;
-import io.transactors.history.Program.CellType;
-import io.transactors.history.Program.Form;
-import io.transactors.history.Violation.Rule;
+import io.transactors.history.generate.Mode;
+import io.transactors.history.generate.Shape;
+import io.transactors.history.model.Limits;
+import io.transactors.history.model.Violation;
+import io.transactors.history.model.Violation.Rule;
+import io.transactors.history.program.Execution;
+import io.transactors.history.program.Op;
+import io.transactors.history.program.Program;
+import io.transactors.history.program.Program.Block;
+import io.transactors.history.program.Program.CellType;
+import io.transactors.history.program.Program.Form;
 import io.transactors.testing.Actors;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -43,9 +51,9 @@ class HistoryTest {
 
     @Test
     void aSeedFixesTheProgram() {
-        Program program = Generator.generate(7, Shape.EVERYTHING, Mode.MIXED);
-        assertThat(Generator.generate(7, Shape.EVERYTHING, Mode.MIXED)).isEqualTo(program);
-        assertThat(Generator.generate(8, Shape.EVERYTHING, Mode.MIXED)).isNotEqualTo(program);
+        Program program = Shape.EVERYTHING.generate(7, Mode.MIXED);
+        assertThat(Shape.EVERYTHING.generate(7, Mode.MIXED)).isEqualTo(program);
+        assertThat(Shape.EVERYTHING.generate(8, Mode.MIXED)).isNotEqualTo(program);
     }
 
     @Test
@@ -71,11 +79,11 @@ class HistoryTest {
         Soak soak = new Soak(3000, 0, Actors.seed("Soak"));
         soak.run();
         assertThat(soak.transactions()).isGreaterThanOrEqualTo(3000);
-        assertThatThrownBy(() -> Soak.requireFlat(4 << 20, 7 << 20)).hasMessageContaining("heap grew");
+        assertThatThrownBy(() -> HeapWatch.requireFlat(4 << 20, 7 << 20)).hasMessageContaining("heap grew");
     }
 
     private static Program programOf(Op op) {
         Block block = new Block(Form.ORDINARY, null, Program.NOBODY, List.of(op));
-        return new Program(List.of(CellType.LONG), 0, false, List.of(List.of(block)));
+        return new Program(List.of(CellType.LONG), 0, Map.of(), false, Limits.LOOSE, List.of(List.of(block)));
     }
 }

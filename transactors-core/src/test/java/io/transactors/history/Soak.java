@@ -1,6 +1,9 @@
 package io.transactors.history;
 
-import java.lang.management.ManagementFactory;
+import io.transactors.history.generate.Mode;
+import io.transactors.history.generate.ProgramKind;
+import io.transactors.history.generate.Shape;
+import io.transactors.history.generate.Talk;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
@@ -13,10 +16,9 @@ import java.util.concurrent.TimeUnit;
 public final class Soak {
     private static final String USAGE = """
             usage: .ci/soak TRANSACTIONS MINUTES [SEED]   check programs until both numbers are reached
-                   .ci/soak replay SEED SHAPE MODE        run one program for a minute, or until it fails""";
-    private static final long REPORT_INTERVAL = TimeUnit.SECONDS.toNanos(15);
+                   .ci/soak talk TRANSACTIONS [KIND...]   check programs in which every block communicates
+                   .ci/soak replay SEED KIND MODE         run one program for a minute, or until it fails""";
     private static final List<Mode> MODES = List.of(Mode.values());
-    private static final long HEAP_SLACK = 2 << 20;
 
     /** However far behind the count is, the short programs get this share of the time, and so do long ones with calls. */
     private static final double LEAST_SHARE = 0.1;
@@ -28,7 +30,6 @@ public final class Soak {
     private final long began = System.nanoTime();
     private long nanosInShort;
     private long nanosInLongCalls;
-    private long firstHeap;
 
     Soak(long transactions, double minutes, long seed) {
         if (transactions < 0 || !(minutes >= 0)) {
@@ -43,7 +44,16 @@ public final class Soak {
     public static void main(String[] args) throws InterruptedException {
         try {
             if (args.length == 4 && args[0].equals("replay")) {
-                replay(Long.parseLong(args[1]), Shape.valueOf(args[2]), Mode.valueOf(args[3]));
+                replay(Long.parseLong(args[1]), kindNamed(args[2]), Mode.valueOf(args[3]));
+            } else if (args.length >= 2 && args[0].equals("talk")) {
+                List<Talk> kinds =
+                        Arrays.stream(args).skip(2).map(Talk::valueOf).toList();
+                System.out.println("Java " + Runtime.version());
+                new TalkSoak(
+                                Long.parseLong(args[1]),
+                                kinds.isEmpty() ? List.of(Talk.values()) : kinds,
+                                System.nanoTime())
+                        .run();
             } else if (args.length == 2 || args.length == 3) {
                 long seed = args.length == 3 ? Long.parseLong(args[2]) : System.nanoTime();
                 new Soak(Long.parseLong(args[0]), Double.parseDouble(args[1]), seed).run();
@@ -56,27 +66,34 @@ public final class Soak {
         }
     }
 
+    private static ProgramKind kindNamed(String name) {
+        return Arrays.stream(Shape.values()).anyMatch(shape -> shape.name().equals(name))
+                ? Shape.valueOf(name)
+                : Talk.valueOf(name);
+    }
+
     /** A seed fixes the program but not the schedule, so one run seldom repeats a failure. */
-    private static void replay(long seed, Shape shape, Mode mode) throws InterruptedException {
+    private static void replay(long seed, ProgramKind kind, Mode mode) throws InterruptedException {
         Totals replayed = new Totals();
         long began = System.nanoTime();
         while (System.nanoTime() - began < TimeUnit.MINUTES.toNanos(1)) {
-            replayed.check(seed, shape, mode);
+            replayed.check(seed, kind, mode);
         }
         System.out.println("No violation in " + replayed);
     }
 
     void run() throws InterruptedException {
-        long nextReport = REPORT_INTERVAL;
+        HeapWatch heap = new HeapWatch();
+        long nextReport = HeapWatch.INTERVAL.toNanos();
         try {
             while (transactions() < wantedTransactions || elapsed() < wantedNanos) {
                 checkOneProgram();
                 if (elapsed() >= nextReport) {
-                    nextReport += REPORT_INTERVAL;
-                    reportProgress();
+                    nextReport += HeapWatch.INTERVAL.toNanos();
+                    heap.report(transactions());
                 }
             }
-            reportProgress();
+            heap.report(transactions());
         } finally {
             totals.forEach((shape, counts) -> System.out.println(shape + ": " + counts));
         }
@@ -102,40 +119,6 @@ public final class Soak {
         return behind && nanosInShort > LEAST_SHARE * elapsed
                 ? Shape.LONG_MEMORY
                 : Shape.SHORT_MIX.get(random.nextInt(Shape.SHORT_MIX.size()));
-    }
-
-    /** The threads of the last program may still be on their way out, and hold all of it. A leak outlasts them. */
-    private static long liveHeap() throws InterruptedException {
-        long least = Long.MAX_VALUE;
-        for (int i = 0; i < 3; i++) {
-            Thread.sleep(25);
-            System.gc();
-            least = Math.min(
-                    least,
-                    ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
-        }
-        return least;
-    }
-
-    private void reportProgress() throws InterruptedException {
-        long heap = liveHeap();
-        firstHeap = firstHeap == 0 ? heap : firstHeap;
-        double seconds = elapsed() / 1e9;
-        // The first violation ends the run, so there has been none if it gets here.
-        System.out.printf(
-                Locale.ROOT,
-                "%5.0f s  %,13d transactions  %,8.0f a second  no violation  heap after GC %,d KiB%n",
-                seconds,
-                transactions(),
-                transactions() / seconds,
-                heap >> 10);
-        requireFlat(firstHeap, heap);
-    }
-
-    static void requireFlat(long firstHeap, long heap) {
-        if (heap > firstHeap + HEAP_SLACK) {
-            throw new AssertionError("The heap grew from " + (firstHeap >> 10) + " to " + (heap >> 10) + " KiB");
-        }
     }
 
     private long elapsed() {

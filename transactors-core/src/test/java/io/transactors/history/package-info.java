@@ -1,7 +1,7 @@
 /**
  * Runs random programs on the library and checks what they saw.
  *
- * <p>{@code Generator} makes a {@code Program} from a seed. {@code Execution} runs it through the public API and records
- * a {@code History}. {@code Checker} judges that history; it and its parts import nothing from the library.
+ * <p>{@code generate} makes a program from a seed. {@code program} runs it through the public API and records a history,
+ * in the terms of {@code model}. {@code check} judges that history. The last two import nothing from the library.
  */
 package io.transactors.history;
