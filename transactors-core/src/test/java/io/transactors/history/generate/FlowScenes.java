@@ -74,8 +74,7 @@ final class FlowScenes {
                 ops.add(receive.get());
             }
             if (stage.talkersCall && dice.oneIn(8)) {
-                ops.add(new Op.CallAll(
-                        List.of(stage.bodies.update(0), stage.bodies.update(dice.between(1, stage.servers - 1)))));
+                ops.add(callFirstServerAndAnother(stage));
             }
             stage.add(consumer, stage.loneAccess(), ops, stage.calling(stage.loneAccess()));
         }
@@ -124,6 +123,27 @@ final class FlowScenes {
         List<Op> ops = new ArrayList<>(List.of(stage.bodies.update(from), stage.bodies.update(to)));
         ops.addAll(1, between);
         stage.script.addAtomic(client, ops);
+    }
+
+    /** Producers hold a server as they send to a full mailbox, whose consumer needs that server in a {@code Call.all}. */
+    static void callThenSend(Stage stage, List<Integer> parties, int rounds) {
+        int mailbox = stage.boundedMailbox(2, parties.size() - 1, 1, 1);
+        for (int producer : parties.subList(1, parties.size())) {
+            for (int round = 0; round < rounds; round++) {
+                stage.add(producer, stage.bodies.update(0), stage.send(mailbox, NOBODY));
+                if (stage.talkersCall) {
+                    stage.add(parties.get(0), stage.receive(mailbox), callFirstServerAndAnother(stage));
+                } else {
+                    stage.add(parties.get(0), callFirstServerAndAnother(stage));
+                    stage.add(parties.get(0), stage.receive(mailbox));
+                }
+            }
+        }
+    }
+
+    private static Op callFirstServerAndAnother(Stage stage) {
+        int other = stage.dice.between(1, stage.servers - 1);
+        return new Op.CallAll(List.of(stage.bodies.update(0), stage.bodies.update(other)));
     }
 
     /** A worker calls a server and then waits for a message, whose sender needs the same server. */

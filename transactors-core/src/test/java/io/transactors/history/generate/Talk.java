@@ -23,6 +23,7 @@ public enum Talk implements ProgramKind {
     AUDIT(FlowScenes::audit, new Size(2, 100, 500), new Budget(10, 0.5)),
     APPROVAL(FlowScenes::approval, new Size(4, 4, 24), new Budget(10, 5)),
     CALL_THEN_RECEIVE(FlowScenes::callThenReceive, new Size(2, 10, 24), new Budget(10, 10)),
+    CALL_THEN_SEND(FlowScenes::callThenSend, new Size(2, 30, 300), new Budget(6, 0.5)),
     ASK(GroupScenes::ask, new Size(3, 100, 200), new Budget(10, 0.5)),
     RING(GroupScenes::ring, new Size(2, 8, 3000), new Budget(10, 0.5)),
     MEET(GroupScenes::meet, new Size(2, 100, 3000), new Budget(10, 0.5)),
