@@ -85,7 +85,7 @@ class ArchitectureTest {
                 .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong Resource"
                                 + " Address Mailbox Transactor Server ActorOptions DeadLetter Call Schedule"
                                 + " Barrier Rendezvous SyncQueue TMap TSet TQueue Database"
-                                + " Counter Sum Register Bag OrSet Mergeable Insight BlockStats InsightMXBean")
+                                + " Counter Sum Register Bag OrSet Mergeable Insight BlockStats StoreStats InsightMXBean")
                         .split(" "));
     }
 

@@ -1,11 +1,13 @@
 package io.transactors.insight;
 
+import io.transactors.internal.events.StoreTally;
 import io.transactors.internal.events.Tally;
 import io.transactors.internal.waiting.WaitReport;
 import java.lang.management.ManagementFactory;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import javax.management.InstanceAlreadyExistsException;
 import javax.management.JMException;
@@ -23,6 +25,27 @@ public final class Insight {
         Map<String, BlockStats> blocks = new LinkedHashMap<>();
         Tally.all().forEach((name, tally) -> blocks.put(name, statsOf(name, tally)));
         return Collections.unmodifiableMap(blocks);
+    }
+
+    /** The counts of the durable stores that are open, in the order of their opening. */
+    public static List<StoreStats> stores() {
+        return StoreTally.ofOpenStores().stream().map(Insight::statsOf).toList();
+    }
+
+    private static StoreStats statsOf(StoreTally tally) {
+        return new StoreStats(
+                tally.name(),
+                tally.blocks.sum(),
+                tally.commits.sum(),
+                tally.queries.sum(),
+                tally.conflicts.sum(),
+                tally.cacheMisses.sum(),
+                tally.cachedBytes.sum(),
+                tally.handled.sum(),
+                tally.failedTries.sum(),
+                tally.deadLetters.sum(),
+                tally.notUnderstood.sum(),
+                tally.cutCommits.sum());
     }
 
     private static BlockStats statsOf(String name, Tally tally) {

@@ -97,6 +97,7 @@ public final class Stm {
         Txn txn = Txn.current();
         if (txn != null) {
             txn.validate();
+            Resources.confirm(txn);
         }
     }
 

@@ -5,10 +5,13 @@ import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.EffectLog;
+import io.transactors.internal.txn.ForkState;
+import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.OutcomeUnknownException;
 import io.transactors.stm.Resource;
+import io.transactors.stm.TransactionException;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;
 import java.util.HashSet;
@@ -65,6 +68,20 @@ public final class Resources {
                 } catch (Throwable failure) {
                     Log.get().error("Resource {} threw while rolling back.", resource, failure);
                 }
+            }
+        }
+
+        @Override
+        public void beforeSleep(Retry retry) {
+            if (resource instanceof Decider decider) {
+                decider.beforeSleep(retry);
+            }
+        }
+
+        @Override
+        public void committed() {
+            if (resource instanceof Decider decider) {
+                decider.committed();
             }
         }
 
@@ -126,6 +143,30 @@ public final class Resources {
         txn.performLasting(new Enlistment(resource, txn.shared().attachments(), new Identity(resource)));
     }
 
+    /** Asks the run's deciders whether what it has read is current. Returns false if it has none. */
+    public static boolean confirm(Txn txn) {
+        ForkState shared = txn.sharedIfAny();
+        boolean asked = false;
+        if (shared != null) {
+            for (Object attached : shared.attachments().values()) {
+                if (attached instanceof Enlistment enlistment && enlistment.resource instanceof Decider decider) {
+                    decider.confirm(txn);
+                    asked = true;
+                }
+            }
+        }
+        return asked;
+    }
+
+    /** What a decider has asked this block to remember, if it has. */
+    public static Decider.@Nullable Losses lossesOf(Txn txn) {
+        return txn.history == null ? null : (Decider.Losses) txn.history.deciderLosses;
+    }
+
+    public static void remember(Txn txn, Decider.Losses losses) {
+        txn.history().deciderLosses = losses;
+    }
+
     static boolean hasAny(Txn txn) {
         if (txn.sharedIfAny() == null) {
             return false;
@@ -146,15 +187,7 @@ public final class Resources {
     /** Returns if the group is to commit. */
     static void decide(Txn leader, List<Resource> resources) {
         dropDuplicates(resources);
-        Enlistment decider = null;
-        for (Resource resource : resources) {
-            if (!resource.canPrepare()) {
-                if (decider != null) {
-                    throw Failures.twoDeciders(decider, resource);
-                }
-                decider = (Enlistment) resource;
-            }
-        }
+        Resource decider = mergeDeciders(resources);
         for (Resource resource : resources) {
             if (resource.canPrepare()) {
                 try {
@@ -169,6 +202,22 @@ public final class Resources {
         }
     }
 
+    /** The one resource that commits all those that cannot prepare, or null if all can. */
+    private static @Nullable Resource mergeDeciders(List<Resource> enlistments) {
+        Resource decider = null;
+        for (Resource enlistment : enlistments) {
+            Resource part = ((Enlistment) enlistment).resource;
+            if (enlistment.canPrepare() || (decider instanceof Decider first && first.absorb(part))) {
+                continue;
+            }
+            if (decider != null && !(part instanceof Decider second && second.absorb(decider))) {
+                throw Failures.twoDeciders(decider, part);
+            }
+            decider = part;
+        }
+        return decider;
+    }
+
     /** A resource that several members enlisted hears the outcome once, through the first of its enlistments. */
     private static void dropDuplicates(List<Resource> resources) {
         if (resources.size() > 1) {
@@ -181,7 +230,7 @@ public final class Resources {
         }
     }
 
-    private static void commitDecider(Txn leader, Enlistment decider) {
+    private static void commitDecider(Txn leader, Resource decider) {
         try {
             decider.commit();
         } catch (Transient refusal) {
@@ -192,7 +241,9 @@ public final class Resources {
                 | TransactionInterruptedException verdict) {
             throw verdict;
         } catch (Throwable refusal) {
-            throw refused(decider, "commit", refusal);
+            throw decider instanceof Decider && refusal instanceof TransactionException own
+                    ? own
+                    : refused(decider, "commit", refusal);
         }
     }
 

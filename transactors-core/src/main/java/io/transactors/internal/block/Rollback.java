@@ -87,14 +87,14 @@ final class Rollback {
         return failure instanceof TransactionTimeoutException || failure instanceof TransactionInterruptedException;
     }
 
-    /** An exception may rest on a tentative message, or on rows newer than the snapshot. If so, this sets a verdict. */
+    /** An exception may rest on a tentative message, on rows newer than the snapshot or on a stale cache. If so, this sets a verdict. */
     private void confirmException() {
         Participant participant = txn.participant();
         try {
             if (participant != null) {
                 participant.holdException();
             }
-            if (participant != null || txn.isPinned()) {
+            if (Resources.confirm(txn) || participant != null || txn.isPinned()) {
                 Validation.extend(txn);
             }
         } catch (RollbackSignal overruled) {
@@ -154,6 +154,10 @@ final class Rollback {
         }
         if (retry == null) {
             lose();
+            Decider.Losses losses = Resources.lossesOf(txn);
+            if (losses != null) {
+                losses.beforeRerun(txn);
+            }
             return true;
         }
         retry.ensureCanWake(txn);

@@ -27,6 +27,9 @@ public final class BlockHistory {
     /** A wait that the next run makes first, while it holds nothing. */
     public @Nullable Runnable beforeNextRun;
 
+    /** Kept for the database or store that decides the block's commits. */
+    public volatile @Nullable Object deciderLosses;
+
     private boolean rehearsed;
     private @Nullable Map<RollbackCause, Integer> lossesByCause;
     private @Nullable List<Cell> culprits;
