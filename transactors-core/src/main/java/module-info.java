@@ -17,4 +17,6 @@ module io.transactors {
     exports io.transactors.insight;
     exports io.transactors.stm;
     exports io.transactors.sync;
+
+    uses org.slf4j.spi.SLF4JServiceProvider;
 }

@@ -84,6 +84,7 @@ class ArchitectureTest {
                 .extracting(JavaClass::getSimpleName)
                 .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong Resource"
                                 + " Address Mailbox Transactor Server ActorOptions DeadLetter Call Schedule"
+                                + " RequestHandler ManualClock"
                                 + " Barrier Rendezvous SyncQueue TMap TSet TQueue Database"
                                 + " Counter Sum Register Bag OrSet Mergeable Insight BlockStats StoreStats InsightMXBean")
                         .split(" "));

@@ -10,8 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Settings for a {@link Mailbox}, {@link Transactor} or {@link Server}. Immutable and reusable. */
 public final class ActorOptions {
-    private static final ActorOptions DEFAULTS =
-            new ActorOptions(new DestinationSettings(null, DestinationSettings.UNBOUNDED, null, null), null);
+    private static final ActorOptions DEFAULTS = new ActorOptions(DestinationSettings.DEFAULT, null);
 
     final DestinationSettings profile;
     final @Nullable Restarts restarts;
@@ -31,8 +30,7 @@ public final class ActorOptions {
     /** A name for threads, logs and errors. */
     public ActorOptions named(String name) {
         Objects.requireNonNull(name, "name");
-        return new ActorOptions(
-                new DestinationSettings(name, profile.capacity(), profile.executor(), profile.deadLetters()), restarts);
+        return new ActorOptions(profile.withName(name), restarts);
     }
 
     /**
@@ -44,8 +42,7 @@ public final class ActorOptions {
         if (capacity < 1) {
             throw new IllegalArgumentException("The capacity must be at least 1, but is " + capacity);
         }
-        return new ActorOptions(
-                new DestinationSettings(profile.name(), capacity, profile.executor(), profile.deadLetters()), restarts);
+        return new ActorOptions(profile.withCapacity(capacity), restarts);
     }
 
     /**
@@ -55,8 +52,7 @@ public final class ActorOptions {
      */
     public ActorOptions executor(Executor executor) {
         Objects.requireNonNull(executor, "executor");
-        return new ActorOptions(
-                new DestinationSettings(profile.name(), profile.capacity(), executor, profile.deadLetters()), restarts);
+        return new ActorOptions(profile.withExecutor(executor), restarts);
     }
 
     /** Hands dead letters to {@code handler} instead of the log. It runs outside any transaction, on any thread. */
@@ -64,8 +60,12 @@ public final class ActorOptions {
         Objects.requireNonNull(handler, "handler");
         DestinationSettings.DeadLetterSink sink =
                 (target, message, reason, cause) -> handler.accept(new DeadLetter(target, message, reason, cause));
-        return new ActorOptions(
-                new DestinationSettings(profile.name(), profile.capacity(), profile.executor(), sink), restarts);
+        return new ActorOptions(profile.withDeadLetters(sink), restarts);
+    }
+
+    /** Makes the schedules that send to this actor, its timed receives and its restarts go by {@code clock}, for tests. */
+    public ActorOptions clock(ManualClock clock) {
+        return new ActorOptions(profile.withTime(Objects.requireNonNull(clock, "clock").source), restarts);
     }
 
     /**
@@ -80,7 +80,7 @@ public final class ActorOptions {
         if (most < 1) {
             throw new IllegalArgumentException("The number of restarts must be at least 1, but is " + most);
         }
-        Restarts policy = new Restarts(most, Deadline.nanosOf(firstDelay), Deadline.nanosOf(longestDelay));
+        Restarts policy = new Restarts(most, Deadline.nanosOfSetting("The first delay", firstDelay), Deadline.nanosOfSetting("The longest delay", longestDelay));
         if (policy.longestDelay < policy.firstDelay) {
             throw new IllegalArgumentException(
                     "The longest delay, " + longestDelay + ", is shorter than the first, " + firstDelay);

@@ -54,8 +54,7 @@ final class Life {
             Executor executor = options.profile.executor();
             if (executor == null) {
                 String name = options.profile.name();
-                Threads.newThread(name == null ? inbox.toString() : name, () -> live(run))
-                        .start();
+                Threads.start(name == null ? inbox.toString() : name, () -> live(run));
             } else {
                 executor.execute(() -> live(run));
             }

@@ -1,5 +1,6 @@
 package io.transactors.actor;
 
+import java.util.Objects;
 import io.transactors.internal.server.ServerCore;
 import io.transactors.internal.support.Deadline;
 import io.transactors.stm.CallFailedException;
@@ -36,6 +37,22 @@ public abstract class Server<Q, R extends @Nullable Object> implements Address<Q
     @SuppressWarnings("this-escape") // the handler is not called before the first request
     protected Server(ActorOptions options) {
         core = new ServerCore<>(getClass(), options.withoutRestarts("Server"), this::handle);
+    }
+
+    /** A server with the default options whose {@link #handle} is {@code handler}. */
+    public static <Q, R extends @Nullable Object> Server<Q, R> of(RequestHandler<Q, R> handler) {
+        return of(ActorOptions.defaults(), handler);
+    }
+
+    /** As {@link #of(RequestHandler)}, with options. */
+    public static <Q, R extends @Nullable Object> Server<Q, R> of(ActorOptions options, RequestHandler<Q, R> handler) {
+        Objects.requireNonNull(handler, "handler");
+        return new Server<Q, R>(options) {
+            @Override
+            protected R handle(Q request) throws Exception {
+                return handler.handle(request);
+            }
+        };
     }
 
     /**

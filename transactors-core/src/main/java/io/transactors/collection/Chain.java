@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * The linked list under a {@link TQueue}. Consumers write the head; producers write the tail and the empty slot that
  * ends the list. Each end counts for itself, so the two meet only when the list is empty or seems full.
  *
+ * <p>A slot that leaves the list is cut off from it, or an iterator that somebody keeps would keep all later elements. An
+ * iterator that comes to such a slot finds its place again by the links' numbers.
+ *
  * <p>Call everything but the iterator inside a block.
  */
 final class Chain<E> implements Iterable<E> {
@@ -20,8 +23,12 @@ final class Chain<E> implements Iterable<E> {
         final E element;
         final TRef<@Nullable Link<E>> next;
 
-        Link(E element, @Nullable Link<E> next) {
+        /** Grows along the list. */
+        final long number;
+
+        Link(E element, long number, @Nullable Link<E> next) {
             this.element = element;
+            this.number = number;
             this.next = slot(next);
         }
     }
@@ -30,6 +37,9 @@ final class Chain<E> implements Iterable<E> {
 
     /** Until {@code added} reaches {@code limit}, a producer knows that there is room without a look at the head. */
     private record Tail<E>(TRef<@Nullable Link<E>> slot, long added, long limit) {}
+
+    /** What a slot holds once it has left the list. */
+    private static final Link<?> CUT = new Link<>("cut", 0, null);
 
     private final int capacity;
     private final TRef<Head<E>> head;
@@ -47,6 +57,11 @@ final class Chain<E> implements Iterable<E> {
         return TRef.named("a slot of a TQueue", link);
     }
 
+    @SuppressWarnings("unchecked") // nobody asks for its element
+    private void cut(TRef<@Nullable Link<E>> slot) {
+        slot.set((Link<E>) CUT);
+    }
+
     int size() {
         return (int) Math.min(Integer.MAX_VALUE, tail.get().added - head.get().removed);
     }
@@ -57,7 +72,7 @@ final class Chain<E> implements Iterable<E> {
         if (last.added >= limit) {
             return false;
         }
-        Link<E> link = new Link<>(element, null);
+        Link<E> link = new Link<>(element, last.added, null);
         last.slot.set(link);
         tail.set(new Tail<>(link.next, last.added + 1, limit));
         return true;
@@ -76,6 +91,7 @@ final class Chain<E> implements Iterable<E> {
         if (link == null) {
             return null;
         }
+        cut(first.slot);
         head.set(new Head<>(link.next, first.removed + 1));
         return link.element;
     }
@@ -87,17 +103,20 @@ final class Chain<E> implements Iterable<E> {
         Link<E> front = first.slot.get();
         TRef<@Nullable Link<E>> end = last.slot;
         for (int i = elements.size() - 1; i >= 0; i--) {
-            Link<E> link = new Link<>(elements.get(i), front);
+            Link<E> link = new Link<>(elements.get(i), (front == null ? last.added : front.number) - 1, front);
             end = front == null ? link.next : end;
             front = link;
         }
+        cut(first.slot);
         head.set(new Head<>(slot(front), first.removed - elements.size()));
         tail.set(new Tail<>(end, last.added, 0));
     }
 
     void clear() {
         Tail<E> last = tail.get();
-        if (head.get().removed != last.added) {
+        Head<E> first = head.get();
+        if (first.removed != last.added) {
+            cut(first.slot);
             head.set(new Head<>(last.slot, last.added));
         }
     }
@@ -115,9 +134,9 @@ final class Chain<E> implements Iterable<E> {
                 slot = link.next;
                 continue;
             }
-            // The link keeps its successor, so an iterator that stands on it goes on from there.
             Link<E> successor = link.next.get();
             slot.set(successor);
+            cut(link.next);
             if (successor == null) {
                 Tail<E> last = tail.get();
                 tail.set(new Tail<>(slot, last.added, last.limit));
@@ -134,8 +153,22 @@ final class Chain<E> implements Iterable<E> {
         return new Walk();
     }
 
+    private @Nullable Link<E> firstAfter(long number) {
+        Link<E> link = head.get().slot.get();
+        while (link != null && link.number <= number) {
+            link = link.next.get();
+        }
+        return link;
+    }
+
+    @SuppressWarnings({"NullAway", "ReferenceEquality"}) // it cannot tell that a block's result may be null
+    private @Nullable Link<E> follow(TRef<@Nullable Link<E>> slot, long number) {
+        Link<E> link = slot.get();
+        return link == CUT ? Stm.atomic(() -> firstAfter(number)) : link;
+    }
+
     private final class Walk implements Iterator<E> {
-        private @Nullable Link<E> next = head.get().slot.get();
+        private @Nullable Link<E> next = follow(head.get().slot, Long.MIN_VALUE);
         private @Nullable Link<E> last;
 
         @Override
@@ -149,7 +182,7 @@ final class Chain<E> implements Iterable<E> {
             if (link == null) {
                 throw new NoSuchElementException();
             }
-            next = link.next.get();
+            next = follow(link.next, link.number);
             last = link;
             return link.element;
         }

@@ -118,6 +118,9 @@ public final class Stm {
     /**
      * Runs {@code hook} once, outside any transaction, after the block commits and before it returns. Hooks run in the
      * order of registration; one that throws is logged. Outside a block it runs at once.
+     *
+     * <p>Hooks that run blocks with hooks nest up to 32 deep. Beyond that, a block's hooks run when the hook around it has
+     * returned, depth first, so a chain of any length fits the stack.
      */
     public static void afterCommit(Runnable hook) {
         Objects.requireNonNull(hook, "hook");

@@ -191,7 +191,7 @@ class ScheduleTest {
     void badTimersAreRefusedAtOnce() {
         assertThatThrownBy(() -> Schedule.every(Duration.ZERO, mailbox, "tick"))
                 .isInstanceOf(IllegalArgumentException.class);
-        assertThatThrownBy(() -> Schedule.after(TICK.negated(), mailbox, "tick"))
+        assertThatThrownBy(() -> Schedule.every(TICK.negated(), mailbox, "tick"))
                 .isInstanceOf(IllegalArgumentException.class);
         mailbox.close();
         assertThatThrownBy(() -> Schedule.after(TICK, mailbox, "tick")).isInstanceOf(ClosedException.class);

@@ -178,11 +178,4 @@ class TimedCallTest {
         });
         assertThat(relay.call(0L)).isEqualTo(answered.get());
     }
-
-    @Test
-    void aNegativeLimitIsRefused() {
-        assertThatThrownBy(() -> server.call(x::get, Duration.ofSeconds(-1)))
-                .isInstanceOf(IllegalArgumentException.class)
-                .hasMessageContaining("negative");
-    }
 }

@@ -112,7 +112,6 @@ class ExceptionTest {
     void misuseIsNamed() {
         assertThatThrownBy(Stm::retry).isInstanceOf(IllegalStateException.class).hasMessageContaining("inside a block");
         assertThatThrownBy(() -> options().maxAttempts(0)).hasMessageContaining("at least 1");
-        assertThatThrownBy(() -> options().timeout(Duration.ofSeconds(-1))).hasMessageContaining("negative");
         assertThatThrownBy(() -> ref.commute(value -> written.get())).hasMessageContaining("commute function");
         assertThatThrownBy(() -> ref.commute(value -> retry())).hasMessageContaining("commute function");
     }

@@ -1,5 +1,8 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.txn.ThreadState;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
@@ -7,6 +10,9 @@ import java.util.function.Consumer;
 
 /** Users' hooks, as effects. */
 public final class Hooks {
+    /** How deep hooks nest, through the blocks that they run, before the next ones are deferred to spare the stack. */
+    private static final int MOST_NESTED = 32;
+
     private Hooks() {}
 
     public static void beforeCommit(Txn txn, Runnable hook) {
@@ -27,7 +33,7 @@ public final class Hooks {
         txn.perform(new Effect() {
             @Override
             public void afterCommit() {
-                runLogged(hook, "An afterCommit hook threw. The commit stands.");
+                runOrDefer(hook, "An afterCommit hook threw. The commit stands.");
             }
         });
     }
@@ -36,9 +42,41 @@ public final class Hooks {
         txn.perform(new Effect() {
             @Override
             public void afterRollback() {
-                runLogged(hook, "An afterRollback hook threw.");
+                runOrDefer(hook, "An afterRollback hook threw.");
             }
         });
+    }
+
+    private static void runOrDefer(Runnable hook, String complaint) {
+        ThreadState thread = ThreadState.ofThisThread();
+        if (thread.deferredHooks != null) {
+            thread.deferredHooks.add(() -> runLogged(hook, complaint));
+            return;
+        }
+        thread.hookDepth++;
+        try {
+            if (thread.hookDepth < MOST_NESTED) {
+                runLogged(hook, complaint);
+            } else {
+                runWithDeferred(thread, () -> runLogged(hook, complaint));
+            }
+        } finally {
+            thread.hookDepth--;
+            thread.deferredHooks = null;
+        }
+    }
+
+    /** Runs {@code first} and all the hooks that it leads to, depth first, without recursion. */
+    private static void runWithDeferred(ThreadState thread, Runnable first) {
+        Deque<Runnable> due = new ArrayDeque<>();
+        Deque<Runnable> deferred = new ArrayDeque<>();
+        thread.deferredHooks = deferred;
+        for (Runnable next = first; next != null; next = due.poll()) {
+            next.run();
+            while (!deferred.isEmpty()) {
+                due.addFirst(deferred.removeLast());
+            }
+        }
     }
 
     private static void runLogged(Runnable hook, String complaint) {

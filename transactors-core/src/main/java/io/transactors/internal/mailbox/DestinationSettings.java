@@ -1,6 +1,8 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.support.TimeSource;
 import java.util.concurrent.Executor;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** How a mailbox, transactor or server was set up. */
@@ -8,11 +10,39 @@ public record DestinationSettings(
         @Nullable String name,
         int capacity,
         @Nullable Executor executor,
-        @Nullable DeadLetterSink deadLetters) {
+        @Nullable DeadLetterSink deadLetters,
+        @Nullable UnaryOperator<Runnable> context,
+        TimeSource time) {
     public static final int UNBOUNDED = Integer.MAX_VALUE;
+    public static final DestinationSettings DEFAULT =
+            new DestinationSettings(null, UNBOUNDED, null, null, null, TimeSource.SYSTEM);
 
     /** Takes a message that will never be handled. */
     public interface DeadLetterSink {
         void accept(String target, Object message, String reason, @Nullable Throwable cause);
+    }
+
+    public DestinationSettings withName(String newName) {
+        return new DestinationSettings(newName, capacity, executor, deadLetters, context, time);
+    }
+
+    public DestinationSettings withCapacity(int newCapacity) {
+        return new DestinationSettings(name, newCapacity, executor, deadLetters, context, time);
+    }
+
+    public DestinationSettings withExecutor(Executor newExecutor) {
+        return new DestinationSettings(name, capacity, newExecutor, deadLetters, context, time);
+    }
+
+    public DestinationSettings withDeadLetters(DeadLetterSink sink) {
+        return new DestinationSettings(name, capacity, executor, sink, context, time);
+    }
+
+    public DestinationSettings withContext(UnaryOperator<Runnable> newContext) {
+        return new DestinationSettings(name, capacity, executor, deadLetters, newContext, time);
+    }
+
+    public DestinationSettings withTime(TimeSource newTime) {
+        return new DestinationSettings(name, capacity, executor, deadLetters, context, newTime);
     }
 }

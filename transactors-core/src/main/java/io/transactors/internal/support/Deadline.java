@@ -24,11 +24,19 @@ public final class Deadline {
         return deadline != NEVER && now() >= deadline;
     }
 
-    /** Checks a duration that a user gave. */
+    /** A timeout or delay that a user gave. A time left that has turned negative means not to wait. */
     public static long nanosOf(Duration duration) {
         if (Objects.requireNonNull(duration, "the duration is null").isNegative()) {
-            throw new IllegalArgumentException("A timeout or delay cannot be negative, but is " + duration);
+            return 0;
         }
         return duration.compareTo(AS_GOOD_AS_NEVER) >= 0 ? NEVER : duration.toNanos();
+    }
+
+    /** A duration that is not a time left, and so can be negative only by mistake. */
+    public static long nanosOfSetting(String what, Duration duration) {
+        if (Objects.requireNonNull(duration, "the duration is null").isNegative()) {
+            throw new IllegalArgumentException(what + " cannot be negative, but is " + duration);
+        }
+        return nanosOf(duration);
     }
 }

@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import java.util.Queue;
 import io.transactors.internal.support.Spin;
 import io.transactors.internal.support.Threads;
 import java.lang.ref.WeakReference;
@@ -24,6 +25,12 @@ public final class ThreadState extends WeakReference<Thread> {
 
     /** The transaction that the thread is in, if it is in one; otherwise the one that it was in last. */
     public @Nullable Txn latest;
+
+    /** How many hooks the thread is inside. */
+    public int hookDepth;
+
+    /** Set while the thread is inside so many that further ones must wait here. */
+    public @Nullable Queue<Runnable> deferredHooks;
 
     final Spin.RecentWaits recentWaits = new Spin.RecentWaits();
 

@@ -1,0 +1,170 @@
+package io.transactors.internal.support;
+
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The end of an actor's work, and the waits for it. A close never waits for a thread that is waiting for its own. */
+public final class Ending {
+    private static final long WARN_AFTER = TimeUnit.SECONDS.toNanos(3);
+    private static final long GRACE_AFTER_STOP = TimeUnit.SECONDS.toNanos(2);
+
+    /** A join may complete a cycle, and it is the closer in that cycle who must notice. */
+    private static final long LOOK_AGAIN = TimeUnit.MILLISECONDS.toNanos(100);
+
+    private static final Map<Thread, Waiter> WAITERS = new ConcurrentHashMap<>();
+
+    private record Waiter(Ending awaited, boolean joins) {}
+
+    private final Object actor;
+    private final Supplier<@Nullable Thread> worker;
+    private volatile boolean isOver;
+
+    // Guarded by this.
+    private @Nullable Set<Thread> waiting;
+    private @Nullable Future<?> stopTimer;
+    private long stopAt = Deadline.NEVER;
+    private boolean hasWarned;
+
+    /** {@code worker} gives the thread that does the actor's work, if one does. */
+    public Ending(Object actor, Supplier<@Nullable Thread> worker) {
+        this.actor = actor;
+        this.worker = worker;
+    }
+
+    public boolean isOver() {
+        return isOver;
+    }
+
+    public synchronized void announce() {
+        isOver = true;
+        if (stopTimer != null) {
+            stopTimer.cancel(false);
+            stopTimer = null;
+        }
+        if (waiting != null) {
+            waiting.forEach(LockSupport::unpark);
+        }
+    }
+
+    /** Runs {@code stop} after {@code nanos} unless the end comes first, whether or not anybody still waits by then. */
+    public synchronized void stopAfter(long nanos, Runnable stop) {
+        long due = Deadline.after(nanos);
+        if (!isOver && due < stopAt) {
+            if (stopTimer != null) {
+                stopTimer.cancel(false);
+            }
+            stopAt = due;
+            stopTimer = Threads.timer().schedule(() -> Threads.workers().execute(stop), nanos, TimeUnit.NANOSECONDS);
+        }
+    }
+
+    /**
+     * Waits for a close that drains for {@code drainNanos}. Returns early on an interrupt, in a cycle of such waits, and if
+     * the actor ignores its stop.
+     */
+    public void awaitClose(long drainNanos) {
+        if (drainNanos == Deadline.NEVER) {
+            if (!await(false, Deadline.after(WARN_AFTER))) {
+                warnOnce("close(Duration) limits the wait, and then interrupts what is left.");
+                await(false, Deadline.NEVER);
+            }
+        } else if (!await(false, Deadline.after(drainNanos + GRACE_AFTER_STOP))) {
+            warn("It has been interrupted and goes on regardless, so the close waits no longer.");
+        }
+    }
+
+    /** Waits for the end, for an interrupt, or until it is clear that the actor is joining the current thread. */
+    public void awaitJoin() {
+        await(true, Deadline.NEVER);
+    }
+
+    /** Returns false if time ran out. */
+    private boolean await(boolean joins, long deadline) {
+        Thread thread = Thread.currentThread();
+        synchronized (this) {
+            waiting = waiting == null ? new HashSet<>() : waiting;
+            waiting.add(thread);
+        }
+        WAITERS.put(thread, new Waiter(this, joins)); // before the search, so that the last to come sees the cycle
+        try {
+            while (!isOver && !thread.isInterrupted() && !leadsBackTo(thread, joins)) {
+                if (Deadline.hasPassed(deadline)) {
+                    return false;
+                }
+                if (joins) {
+                    LockSupport.park(this);
+                } else {
+                    LockSupport.parkNanos(this, Math.min(LOOK_AGAIN, deadline - Deadline.now()));
+                }
+            }
+            return true;
+        } finally {
+            WAITERS.remove(thread);
+            synchronized (this) {
+                if (waiting != null && waiting.remove(thread) && waiting.isEmpty()) {
+                    waiting = null;
+                }
+            }
+        }
+    }
+
+    private boolean leadsBackTo(Thread thread, boolean byJoinsAlone) {
+        Ending next = this;
+        for (int steps = WAITERS.size(); steps > 0 && !next.isOver; steps--) {
+            Thread needed = next.worker.get();
+            if (needed == thread) {
+                return true;
+            }
+            Waiter waiter = needed == null ? null : WAITERS.get(needed);
+            if (waiter == null || (byJoinsAlone && !waiter.joins)) {
+                return false;
+            }
+            next = waiter.awaited;
+        }
+        return false;
+    }
+
+    private void warnOnce(String advice) {
+        synchronized (this) {
+            if (hasWarned) {
+                return;
+            }
+            hasWarned = true;
+        }
+        warn(advice);
+    }
+
+    private void warn(String advice) {
+        Log.get().warn("The close of {} has waited for seconds, because {}. {}", actor, obstacle(), advice);
+    }
+
+    private String obstacle() {
+        Thread thread = worker.get();
+        if (thread == null) {
+            return "its work has no thread yet: its executor is busy, or a block that called it is still open";
+        }
+        Object blocker = LockSupport.getBlocker(thread);
+        if (blocker != null && blocker.getClass().getName().startsWith("io.transactors.")) {
+            return "thread '" + thread.getName() + "' waits for " + blocker;
+        }
+        return "thread '" + thread.getName() + "' is still at work"
+                + Arrays.stream(thread.getStackTrace())
+                        .filter(frame -> !frame.getClassName().matches("(java|jdk|sun|io\\.transactors\\.internal)\\..*"))
+                        .findFirst()
+                        .map(frame -> ", in " + frame)
+                        .orElse("");
+    }
+
+    @Override
+    public String toString() {
+        return "the end of " + actor;
+    }
+}

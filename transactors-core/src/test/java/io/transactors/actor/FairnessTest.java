@@ -1,0 +1,122 @@
+package io.transactors.actor;
+
+import static io.transactors.actor.Fixtures.server;
+import static io.transactors.actor.Fixtures.transactor;
+import static io.transactors.stm.Stm.atomic;
+import static io.transactors.testing.Actors.LIMIT;
+import static io.transactors.testing.Actors.await;
+import static io.transactors.testing.Actors.awaitTrue;
+import static io.transactors.testing.Actors.inParallel;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.transactors.stm.TLong;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import javax.management.JMException;
+import javax.management.ObjectName;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** Transactors that never wait hold up nothing else, even if there are more of them than cores. */
+class FairnessTest {
+    private static final int CORES = Runtime.getRuntime().availableProcessors();
+    private static final int JDK = Runtime.version().feature();
+
+    private final List<Transactor<String>> started = new ArrayList<>();
+    private volatile boolean isOver;
+
+    enum Work {
+        COMPUTING,
+        BLOCKS,
+        MESSAGES_TO_ITSELF
+    }
+
+    @BeforeEach
+    void needsPlatformThreadsOrASchedulerThatCanGrow() {
+        assumeTrue(JDK < 21 || JDK >= 24);
+    }
+
+    @AfterEach
+    void endThem() {
+        isOver = true;
+        started.forEach(Transactor::stop);
+    }
+
+    private Transactor<String> start(Fixtures.Body<String> body) {
+        Transactor<String> transactor = transactor(ActorOptions.defaults().onDeadLetter(letter -> {}), body);
+        started.add(transactor);
+        transactor.start();
+        return transactor;
+    }
+
+    private void keepBusy(int transactors, Work work) {
+        CountDownLatch running = new CountDownLatch(transactors);
+        for (int i = 0; i < transactors; i++) {
+            TLong count = TLong.of(0);
+            start(own -> {
+                running.countDown();
+                while (!isOver) {
+                    switch (work) {
+                        case COMPUTING -> Thread.onSpinWait();
+                        case BLOCKS -> atomic(() -> count.add(1));
+                        case MESSAGES_TO_ITSELF -> {
+                            own.send("again");
+                            own.receive();
+                        }
+                    }
+                }
+            });
+        }
+        await(running);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void timersNewTransactorsIdleOnesAndServersGoOn(Work work) {
+        Mailbox<String> results = new Mailbox<>();
+        Transactor<String> idle = start(own -> results.send(own.receive()));
+        keepBusy(CORES + 1, work);
+        Schedule.after(Duration.ofMillis(1), idle, "timer");
+        assertThat(results.receive(LIMIT)).contains("timer");
+        start(own -> results.send("started"));
+        assertThat(results.receive(LIMIT)).contains("started");
+        try (Server<String, Boolean> server = server(request -> results.trySend(request, LIMIT))) {
+            server.call("timed", LIMIT);
+            server.send("one-way");
+            assertThat(List.of(results.receive(), results.receive())).containsExactly("timed", "one-way");
+        }
+    }
+
+    @Test
+    void manyThreadsCanStartTransactorsWhileAllCoresAreBusy() {
+        keepBusy(CORES, Work.COMPUTING);
+        CountDownLatch ran = new CountDownLatch(100);
+        inParallel(100, index -> transactor(own -> ran.countDown()).start());
+        await(ran);
+    }
+
+    @Test
+    void addedCarriersAreTakenBack() {
+        assumeTrue(JDK >= 24);
+        keepBusy(CORES + 1, Work.COMPUTING);
+        assertThat(parallelism()).isGreaterThan(CORES);
+        endThem();
+        awaitTrue("the scheduler's own size", () -> parallelism() == CORES);
+    }
+
+    private static int parallelism() {
+        try {
+            return (Integer) ManagementFactory.getPlatformMBeanServer()
+                    .getAttribute(new ObjectName("jdk.management:type=VirtualThreadScheduler"), "Parallelism");
+        } catch (JMException e) {
+            throw new AssertionError(e);
+        }
+    }
+}
