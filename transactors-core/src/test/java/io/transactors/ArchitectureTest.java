@@ -24,7 +24,7 @@ class ArchitectureTest {
     /** The engine's packages. Each may use only those before it. */
     private static final List<String> ENGINE = List.of(
             "events", "support", "cell", "rerun", "txn", "block", "merging", "graph", "waiting", "group", "mailbox",
-            "server");
+            "server", "dialect", "sql");
 
     private static final int MOST_FILES = 15;
 

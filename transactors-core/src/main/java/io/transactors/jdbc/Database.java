@@ -1,5 +1,8 @@
 package io.transactors.jdbc;
 
+import io.transactors.internal.sql.JoiningDataSource;
+import io.transactors.internal.sql.Lease;
+import io.transactors.internal.sql.Pool;
 import io.transactors.internal.txn.Txn;
 import java.sql.Connection;
 import java.util.Objects;
@@ -9,7 +12,7 @@ import javax.sql.DataSource;
  * A database whose statements commit or roll back with the block that runs them.
  *
  * <p>The connection's commit decides for the whole group: memory and messages are published only if it succeeds. A
- * serialization failure or a database deadlock runs the group again. Any other refusal is a
+ * serialization failure, a deadlock or a busy database runs the group again. Any other refusal is a
  * {@link io.transactors.stm.CommitFailedException} in every member, and a connection that dies during its commit is an
  * {@link io.transactors.stm.OutcomeUnknownException}. A group can hold one connection, so keep its SQL in one member
  * and the servers that member calls.
@@ -18,15 +21,20 @@ import javax.sql.DataSource;
  * reverse. Instances are safe to share between threads.
  */
 public final class Database {
-    private final DataSource source;
+    private final Pool pool;
+    private final DataSource joining;
 
-    private Database(DataSource source) {
-        this.source = source;
+    private Database(Pool pool) {
+        this.pool = pool;
+        this.joining = new JoiningDataSource(pool);
     }
 
-    /** A database that takes its connections from {@code source}, which should be a pool. Nothing is opened yet. */
+    /**
+     * A database that takes its connections from {@code source}, which should be a pool. Nothing is opened yet. Given a
+     * {@link #dataSource()}, or a wrapper of one, it uses the pool behind that.
+     */
     public static Database of(DataSource source) {
-        return new Database(Objects.requireNonNull(source, "source"));
+        return new Database(Pool.of(Objects.requireNonNull(source, "source")));
     }
 
     /**
@@ -42,7 +50,17 @@ public final class Database {
      * @throws io.transactors.stm.ConnectionFailedException if the source fails to give a connection
      */
     public Connection connection() {
-        Txn txn = Txn.required("Database.connection()");
-        return Lease.of(txn, source).connection(txn);
+        return Lease.connection(Txn.required("Database.connection()"), pool);
+    }
+
+    /**
+     * A source for code that takes its own connections, such as a {@code JdbcTemplate}, a jOOQ {@code DSLContext} or a
+     * {@code Jdbi}. Inside a block it gives {@link #connection()}, so that code joins each run.
+     *
+     * <p>Outside a block it gives a connection of the pool, which the caller closes. That one throws
+     * {@link java.sql.SQLException} if it is asked to make or run a statement inside a block.
+     */
+    public DataSource dataSource() {
+        return joining;
     }
 }

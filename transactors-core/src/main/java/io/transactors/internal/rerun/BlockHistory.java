@@ -24,6 +24,9 @@ public final class BlockHistory {
     /** Whether a run has lost a contest while it had a database connection, which makes each loss dear. */
     public boolean lostWithConnection;
 
+    /** How often it has given up a connection without being sure to have stood in another block's way. */
+    public int letGoInVain;
+
     /** A wait that the next run makes first, while it holds nothing. */
     public @Nullable Runnable beforeNextRun;
 

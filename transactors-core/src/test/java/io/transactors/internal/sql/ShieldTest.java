@@ -1,4 +1,4 @@
-package io.transactors.jdbc;
+package io.transactors.internal.sql;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,7 +10,7 @@ class ShieldTest {
     /** On Java 21 to 23 a caller in a monitor keeps its carrier, so a virtual worker might never get one. */
     @Test
     void theDriverIsNeverCalledOnAVirtualThread() {
-        Object virtual = Actors.compute(() -> Shield.run(() -> Threads.isVirtual(Thread.currentThread()), () -> {}))
+        Object virtual = Actors.compute(() -> Shield.run(false, () -> Threads.isVirtual(Thread.currentThread())))
                 .join();
         assertThat(virtual).isEqualTo(false);
     }

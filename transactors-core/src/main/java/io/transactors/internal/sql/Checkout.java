@@ -1,5 +1,7 @@
-package io.transactors.jdbc;
+package io.transactors.internal.sql;
 
+import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.sql.dialect.Dialect;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.support.Threads;
@@ -13,31 +15,48 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
 
-/** The wait for a connection. JDBC gives it no time limit, so a run that has one lets another thread do the waiting. */
+/**
+ * Takes connections from a pool and gives them back. JDBC gives the wait for one no time limit, so a run that has one
+ * lets another thread do the waiting.
+ */
 final class Checkout {
     private static final String SUBJECT = "a connection from the database's pool";
 
     private Checkout() {}
 
-    static Session open(DataSource source, Txn txn) {
+    static SqlTransaction open(Pool pool, Txn txn) {
+        int losses = txn.history == null ? 0 : txn.history.losses(RollbackCause.DATABASE);
+        SqlTransaction transaction = null;
         try {
-            boolean mayGiveUp = txn.deadline() != Deadline.NEVER || txn.fork() != null;
-            Connection connection = mayGiveUp ? awaitElsewhere(source, txn) : take(source);
-            try {
-                return new Session(connection);
-            } catch (Throwable unusable) {
-                giveBack(connection);
-                throw unusable;
-            }
+            transaction = SqlTransaction.on(await(pool, txn), pool, losses);
+            transaction.start(txn, losses > 0);
+            return transaction;
         } catch (SQLException failure) {
             if (Thread.currentThread().isInterrupted()) {
                 throw Wait.interrupted(txn, SUBJECT);
+            }
+            if (transaction != null && transaction.isContention(failure)) {
+                if (Deadline.hasPassed(txn.deadline())) {
+                    throw Wait.timedOut(txn, "the database's write lock");
+                }
+                throw txn.signal(RollbackCause.DATABASE);
             }
             throw new ConnectionFailedException(
                     "The DataSource gave " + txn.settings().describe() + " no connection. Check that the database is"
                             + " up and that the pool has a connection for each concurrent block: " + failure,
                     failure);
+        }
+    }
+
+    private static Connection await(Pool pool, Txn txn) throws SQLException {
+        if (Thread.currentThread().isInterrupted()) { // a source that opens an embedded database would close its file
+            throw Wait.interrupted(txn, SUBJECT);
+        }
+        try (DatabaseWait wait = DatabaseWait.forConnection(txn, pool)) {
+            boolean mayGiveUp = txn.deadline() != Deadline.NEVER || txn.fork() != null;
+            return mayGiveUp ? awaitElsewhere(pool.source, txn) : take(pool.source);
         }
     }
 
@@ -80,6 +99,28 @@ final class Checkout {
             connection.close();
         } catch (SQLException | RuntimeException failure) {
             Log.get().warn("A database connection could not be given back to its pool.", failure);
+        }
+    }
+
+    /** Keeps the pool from handing out a connection that may still hold a run's work. */
+    static void discard(Connection connection, Dialect dialect, @Nullable Pool pool, Exception reason) {
+        try {
+            if (connection.isClosed()) {
+                return;
+            }
+            Log.get().warn("A database connection could not be reset and is being aborted.", reason);
+            try {
+                dialect.run("rollback");
+            } catch (SQLException | RuntimeException stillOpen) {
+                connection.unwrap(Connection.class).close(); // beneath the pool, since some drivers ignore abort
+            } finally {
+                if (pool != null) {
+                    pool.evict(connection);
+                }
+                connection.abort(Runnable::run);
+            }
+        } catch (SQLException | RuntimeException failure) {
+            Log.get().debug("A database connection could not be aborted.", failure);
         }
     }
 }

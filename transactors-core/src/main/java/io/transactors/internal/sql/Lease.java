@@ -1,19 +1,23 @@
-package io.transactors.jdbc;
+package io.transactors.internal.sql;
 
 import io.transactors.internal.block.Resources;
+import io.transactors.internal.cell.Cell;
 import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.sql.Savepoints.Stretch;
+import io.transactors.internal.sql.dialect.SqlStates;
+import io.transactors.internal.sql.dialect.SqlText;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.ForkState;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Validation;
 import io.transactors.internal.txn.Wait;
-import io.transactors.jdbc.Savepoints.Stretch;
+import io.transactors.stm.OutcomeUnknownException;
 import io.transactors.stm.Resource;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Objects;
 import java.util.concurrent.locks.ReentrantLock;
-import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,61 +27,60 @@ import org.jspecify.annotations.Nullable;
  * out may still be inside a statement. It leaves a mark instead, on which the holder acts as it lets go, and which every
  * later holder, the commit included, acts on first. The run's gate is never taken under this lock.
  */
-final class Lease implements Effect, Resource {
+public final class Lease implements Effect, Resource, ForkState.Connected {
     private static final String TURN = "another call of the same block to finish its SQL statement";
 
     /** A call into the driver. */
     interface Work {
         @Nullable
-        Object on(Session session) throws SQLException;
+        Object on(SqlTransaction transaction) throws SQLException;
     }
 
-    /** Two {@link Database}s on one source share a lease. */
-    private record Key(DataSource source) {
-        @Override
-        public boolean equals(@Nullable Object other) {
-            return other instanceof Key that && that.source == source;
-        }
-
-        @Override
-        public int hashCode() {
-            return System.identityHashCode(source);
-        }
-    }
-
-    private final Key key;
+    private final Pool pool;
     private final ReentrantLock lock = new ReentrantLock();
-    private volatile @Nullable Session session;
+    private volatile @Nullable SqlTransaction transaction;
     private volatile @Nullable Connection guarded;
+    private volatile SleepRule.@Nullable Suspicion lettingGo;
     private volatile boolean enlisted;
     private volatile boolean ended;
 
-    private Lease(Key key) {
-        this.key = key;
+    private Lease(Pool pool) {
+        this.pool = pool;
     }
 
-    static Lease of(Txn txn, DataSource source) {
-        Key key = new Key(source);
-        if (txn.attachment(key) == null) {
+    /** The run's connection from {@code pool}, taken on first use. */
+    public static Connection connection(Txn txn, Pool pool) {
+        txn.ensureLive();
+        if (txn.attachment(pool) == null) {
             txn.exclusively(() -> {
-                if (txn.attachment(key) == null) {
-                    Lease lease = new Lease(key);
+                if (txn.attachment(pool) == null) {
+                    Lease lease = new Lease(pool);
                     txn.performLasting(lease);
-                    txn.shared().attachments().put(key, lease);
+                    txn.shared().attachments().put(pool, lease);
+                    txn.shared().connected = lease;
                 }
             });
         }
-        return (Lease) Objects.requireNonNull(txn.attachment(key));
+        return ((Lease) Objects.requireNonNull(txn.attachment(pool))).connect(txn);
     }
 
-    Connection connection(Txn txn) {
+    /** The run's lease, if it has a connection from {@code pool}. */
+    public static @Nullable Lease heldBy(Txn txn, Pool pool) {
+        return txn.attachment(pool) instanceof Lease lease && lease.enlisted ? lease : null;
+    }
+
+    public Pool pool() {
+        return pool;
+    }
+
+    private Connection connect(Txn txn) {
         if (!enlisted) {
             acquire(txn);
             try {
                 txn.ensureLive();
-                if (session == null) {
-                    Session opened = Checkout.open(key.source, txn);
-                    session = opened;
+                if (transaction == null) {
+                    SqlTransaction opened = Checkout.open(pool, txn);
+                    transaction = opened;
                     guarded = Guard.connection(this, opened.connection);
                 }
             } finally {
@@ -94,13 +97,20 @@ final class Lease implements Effect, Resource {
         return ended;
     }
 
-    /** Makes a call that changes no data, such as setting a parameter or reading a column. */
+    /** Makes a call that changes no data, such as setting a parameter or reading a column of {@code text}'s result. */
     @Nullable
-    Object use(Work work) throws SQLException {
+    Object use(SqlText text, Work work) throws SQLException {
         Txn txn = user();
         acquire(txn);
         try {
-            return perform(txn, work);
+            return perform(txn, open -> {
+                try {
+                    return Shield.inPlace(() -> work.on(open));
+                } catch (SQLException failure) {
+                    open.health.failed(failure, text, false);
+                    throw failure;
+                }
+            });
         } finally {
             release();
         }
@@ -108,13 +118,13 @@ final class Lease implements Effect, Resource {
 
     /** Runs SQL behind the current savepoint. It is cancelled through {@code statement} if the run cannot wait for it. */
     @Nullable
-    Object execute(@Nullable Statement statement, Work work) throws SQLException {
+    Object execute(@Nullable Statement statement, SqlText text, Work work) throws SQLException {
         Txn txn = user();
-        Execution.ensureMayWait(txn);
+        DatabaseWait.ensureMayWait(txn);
         Object scope = txn.scope();
         acquire(txn);
         Stretch stretch = null;
-        Session current = session;
+        SqlTransaction current = transaction;
         if (scope != null && current != null && !current.savepoints.continues(scope)) {
             release();
             stretch = logStretch(txn, current, scope);
@@ -122,21 +132,13 @@ final class Lease implements Effect, Resource {
         }
         Stretch fresh = stretch;
         try {
-            return perform(txn, open -> {
-                open.markBegun();
-                if (fresh != null) {
-                    open.savepoints.begin(fresh);
-                } else if (scope == null) {
-                    open.savepoints.releaseAll();
-                }
-                return statement == null ? work.on(open) : Execution.watch(txn, statement, () -> work.on(open));
-            });
+            return perform(txn, open -> open.execute(txn, fresh, statement, text, () -> work.on(open)));
         } finally {
             release();
         }
     }
 
-    private Stretch logStretch(Txn txn, Session current, Object scope) {
+    private Stretch logStretch(Txn txn, SqlTransaction current, Object scope) {
         Stretch stretch = new Stretch(scope);
         txn.perform(new Effect() {
             @Override
@@ -154,23 +156,22 @@ final class Lease implements Effect, Resource {
         // Checked under the lock: a call that is abandoned after this has its stretch rolled back before anyone
         // commits.
         txn.ensureLive();
-        Session open = Objects.requireNonNull(session);
+        SqlTransaction open = Objects.requireNonNull(transaction);
         rerunIfLost(txn, open);
-        open.ensureUsable();
+        open.health.ensureUsable();
         try {
             return work.on(open);
         } catch (SQLException failure) {
-            open.failed(failure);
             rerunIfLost(txn, open);
-            Execution.ensureMayWait(txn); // says why, if the statement was cancelled
+            DatabaseWait.ensureMayWait(txn); // says why, if the statement was cancelled
             throw failure;
         } catch (RuntimeException | Error failure) {
-            open.markSuspect();
+            open.health.doubt();
             throw failure;
         }
     }
 
-    private static void rerunIfLost(Txn txn, Session open) {
+    private static void rerunIfLost(Txn txn, SqlTransaction open) {
         RollbackCause cause = open.reasonToRerun();
         if (cause != null) {
             throw txn.signal(cause);
@@ -178,23 +179,43 @@ final class Lease implements Effect, Resource {
     }
 
     /** Closes a statement or a result set. If another call has the connection, the end of the run does it instead. */
-    void closeUnlessBusy(Work closing) throws SQLException {
-        if (lock.tryLock()) {
-            try {
-                Session open = session;
-                if (open != null) {
-                    closing.on(open);
-                }
-            } finally {
-                release();
-            }
+    void closeUnlessBusy(SqlText text, Work closing) throws SQLException {
+        if (!lock.tryLock()) {
+            return;
         }
+        SqlTransaction open = transaction;
+        try {
+            if (open != null) {
+                Object unused = Shield.inPlace(() -> closing.on(open));
+            }
+        } catch (SQLException failure) { // closing reads the rest of a streamed result, and so can meet a deadlock
+            Objects.requireNonNull(open).health.failed(failure, text, false);
+            RollbackCause cause = open.reasonToRerun();
+            Txn txn = Txn.current();
+            if (cause != null && txn != null && txn.attachment(pool) == this) {
+                // Not thrown, since try-with-resources may be handling the same signal.
+                Throwable unused = txn.signal(cause);
+            }
+            throw failure;
+        } finally {
+            release();
+        }
+    }
+
+    /** Another thread is about to cancel a statement. Returns false if it is too late for that. */
+    boolean noteCancel() {
+        SqlTransaction open = transaction;
+        if (open == null || ended) {
+            return false;
+        }
+        open.noteCancelByUser();
+        return true;
     }
 
     /** The calling thread's transaction, if that is the run that holds this lease. */
     private Txn user() throws SQLException {
         Txn txn = Txn.current();
-        if (txn != null && txn.attachment(key) == this) {
+        if (txn != null && txn.attachment(pool) == this) {
             txn.ensureLive();
             return txn;
         }
@@ -211,6 +232,7 @@ final class Lease implements Effect, Resource {
         if (!lock.tryLock()) {
             // The holder is in a statement, which is cancelled if its call was given up, so it needs nothing of ours.
             try (Wait wait = new Wait(txn, TURN)) {
+                wait.markForOwnHandlers();
                 while (!lock.tryLock()) {
                     if (!wait.spin()) {
                         wait.nap();
@@ -244,35 +266,57 @@ final class Lease implements Effect, Resource {
     }
 
     private boolean hasMarks() {
-        Session open = session;
+        SqlTransaction open = transaction;
         return open != null && (ended || open.savepoints.isBehind());
     }
 
     private void actOnMarks() {
-        Session open = session;
+        SqlTransaction open = transaction;
         if (open != null && hasMarks()) {
-            boolean interrupted = holdBackInterrupt();
-            try {
-                if (ended) {
-                    session = null;
-                    open.end();
-                } else {
-                    open.catchUp();
-                }
-            } finally {
-                restoreInterrupt(interrupted);
+            if (ended) {
+                transaction = null;
+                open.close();
+            } else {
+                open.catchUp();
             }
         }
     }
 
-    /** With the flag set, a virtual thread's socket and an embedded database's file close at their next use. */
-    private static boolean holdBackInterrupt() {
-        return Thread.interrupted();
+    @Override
+    public void savepointKept(Object inner, @Nullable Object outer) {
+        SqlTransaction open = transaction;
+        if (open != null) {
+            open.savepoints.markKept(inner, outer);
+        }
     }
 
-    private static void restoreInterrupt(boolean interrupted) {
-        if (interrupted) {
-            Thread.currentThread().interrupt();
+    @Override
+    public boolean mustLetGo(Txn run, Object subject, long nanos) {
+        SqlTransaction open = transaction;
+        if (open == null || lock.isLocked()) { // another of the run's threads is at work
+            return false;
+        }
+        SleepRule.Suspicion suspicion = pool.sleepRule.check(run, open.mayHoldLocks(), subject, nanos);
+        if (suspicion != null) {
+            lettingGo = suspicion;
+        }
+        return suspicion != null;
+    }
+
+    @Override
+    public void lost(Txn run, RollbackCause cause, @Nullable Cell culprit) {
+        SleepRule.Suspicion suspicion = lettingGo;
+        if (cause == RollbackCause.DEADLOCK && suspicion != null) {
+            run.history().beforeNextRun = () -> pool.sleepRule.pause(run, suspicion);
+        } else if (cause == RollbackCause.DATABASE) {
+            run.history().lostWithConnection = true;
+            run.history().beforeNextRun = () -> RerunQueue.backOff(run);
+        } else if (culprit != null) {
+            run.history().lostWithConnection = true;
+            // Only rivals that write the ref start a queue. Its readers can all run again at once.
+            if (cause == RollbackCause.PRIORITY || RerunQueue.existsFor(culprit)) {
+                run.history().beforeNextRun = () -> RerunQueue.awaitTurn(run, culprit);
+            }
         }
     }
 
@@ -288,19 +332,20 @@ final class Lease implements Effect, Resource {
 
     @Override
     public void commit() throws Resources.Transient {
+        commitWith(connection -> {});
+    }
+
+    /** As {@link SqlTransaction#commitWith}, in place of {@link #commit}. */
+    public void commitWith(SqlWork last) throws Resources.Transient {
         acquire(Txn.current());
-        boolean interrupted = holdBackInterrupt();
         try {
-            Session open = Objects.requireNonNull(session);
-            Shield.run(
-                    () -> {
-                        open.commit();
-                        return null;
-                    },
-                    () -> {});
+            Objects.requireNonNull(transaction).commitWith(last);
+        } catch (OutcomeUnknownException unknown) {
+            ended = true; // whoever looks the outcome up must not wait for this connection's locks
+            actOnMarks();
+            throw unknown;
         } finally {
-            restoreInterrupt(interrupted);
-            lock.unlock(); // the connection goes back later, once the group's refs are unlocked
+            lock.unlock(); // otherwise the connection goes back later, once the group's refs are unlocked
         }
     }
 
@@ -326,7 +371,6 @@ final class Lease implements Effect, Resource {
 
     @Override
     public String toString() {
-        // Not the source's own toString, which may show a password.
-        return "a connection from " + key.source.getClass().getSimpleName() + "@" + Integer.toHexString(key.hashCode());
+        return "a connection from " + pool;
     }
 }

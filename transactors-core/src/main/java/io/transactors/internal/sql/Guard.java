@@ -1,5 +1,7 @@
-package io.transactors.jdbc;
+package io.transactors.internal.sql;
 
+import io.transactors.internal.sql.dialect.SqlStates;
+import io.transactors.internal.sql.dialect.SqlText;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -51,7 +53,14 @@ final class Guard implements InvocationHandler {
 
     private final Object proxy;
 
-    private Guard(Lease lease, Object target, Class<?> type, @Nullable Guard parent, boolean opaque) {
+    /** What a prepared statement runs, or what a plain one ran last. */
+    private SqlText text;
+
+    /** What has been added to a plain statement's batch. */
+    private SqlText batch = SqlText.NONE;
+
+    private Guard(Lease lease, Object target, Class<?> type, @Nullable Guard parent, boolean opaque, SqlText text) {
+        this.text = text;
         this.lease = lease;
         this.target = target;
         this.parent = parent;
@@ -60,7 +69,7 @@ final class Guard implements InvocationHandler {
     }
 
     static Connection connection(Lease lease, Connection target) {
-        return (Connection) new Guard(lease, target, Connection.class, null, false).proxy;
+        return (Connection) new Guard(lease, target, Connection.class, null, false, SqlText.NONE).proxy;
     }
 
     @Override
@@ -76,27 +85,31 @@ final class Guard implements InvocationHandler {
             };
         }
         if (target instanceof Connection && TRANSACTION_CONTROL.contains(name)) {
-            throw new SQLException(
-                    "Connection." + name + " is refused: the block decides what commits. Return from the block to"
-                            + " commit, throw to roll back, and use a nested block as a savepoint.",
-                    SqlStates.INVALID_TERMINATION);
+            throw refusal("Connection." + name);
         }
         return switch (name) {
             case "close" -> close(method, arguments);
             case "isClosed" -> lease.hasEnded() || Objects.equals(call(method, arguments), true);
-            case "cancel" -> lease.hasEnded() ? null : call(method, arguments); // comes from another thread
-            case "unwrap" -> lease.use(session -> unwrap((Class<?>) arguments[0], method, arguments));
+            case "cancel" -> lease.noteCancel() ? call(method, arguments) : null; // comes from another thread
+            case "unwrap" -> lease.use(SqlText.NONE, open -> unwrap((Class<?>) arguments[0], method, arguments));
             case "isWrapperFor" ->
                 arguments[0] instanceof Class<?> type && type.isInterface() ? forward(method, arguments) : false;
             default -> forward(method, arguments);
         };
     }
 
+    private static SQLException refusal(String what) {
+        return new SQLException(
+                what + " is refused: the block decides what commits. Return from the block to commit, throw to roll"
+                        + " back, and use a nested block as a savepoint.",
+                SqlStates.INVALID_TERMINATION);
+    }
+
     private @Nullable Object close(Method method, @Nullable Object[] arguments) throws SQLException {
         if (!(target instanceof Connection)) {
-            lease.closeUnlessBusy(session -> {
+            lease.closeUnlessBusy(text, open -> {
                 if (target instanceof Statement statement) {
-                    session.close(statement);
+                    open.close(statement);
                     return null;
                 }
                 return call(method, arguments);
@@ -114,25 +127,50 @@ final class Guard implements InvocationHandler {
             throw new SQLException("Cannot unwrap to " + type + ", which would escape the block's control. Unwrap to"
                     + " one of the driver's interfaces instead.");
         }
-        return new Guard(lease, inner, type, this, true).proxy;
+        return new Guard(lease, inner, type, this, true, SqlText.NONE).proxy;
     }
 
     private @Nullable Object forward(Method method, @Nullable Object[] arguments) throws SQLException {
         String name = method.getName();
-        boolean setsIsolation = name.equals("setTransactionIsolation");
-        Lease.Work work = session -> {
-            if (setsIsolation) {
-                session.beforeIsolationChange();
+        SqlText sql = textOf(name, arguments);
+        Lease.Work work = open -> {
+            if (name.equals("setTransactionIsolation")) {
+                open.beforeIsolationChange();
             }
             if (opaque) {
-                session.markSuspect();
+                open.health.doubt();
             }
-            return guard(session, call(method, arguments), method, arguments);
+            return guard(open, call(method, arguments), method, arguments, sql);
         };
         if (opaque || name.startsWith("execute") || ROW_OPERATIONS.contains(name)) {
-            return lease.execute(target instanceof Statement statement ? statement : null, work);
+            return lease.execute(target instanceof Statement statement ? statement : null, sql, work);
         }
-        return lease.use(work);
+        boolean mayReadFile = name.startsWith("prepare") || target instanceof DatabaseMetaData;
+        return lease.use(
+                sql, open -> mayReadFile && open.shieldsAnyThread() ? open.shielded(() -> work.on(open)) : work.on(open));
+    }
+
+    /** The SQL that a call prepares, runs or reads from. */
+    private SqlText textOf(String method, @Nullable Object[] arguments) throws SQLException {
+        if (method.endsWith("Batch") && arguments.length == 0) {
+            SqlText added = batch;
+            batch = method.equals("addBatch") ? batch : SqlText.NONE;
+            return method.startsWith("execute") ? (added.isBatch() ? added : text.asBatch()) : text;
+        }
+        boolean takesSql = method.startsWith("prepare") || method.startsWith("execute") || method.equals("addBatch");
+        if (!takesSql || arguments.length == 0 || !(arguments[0] instanceof String sql)) {
+            return text;
+        }
+        SqlText given = SqlText.of(sql);
+        if (given.kind() == SqlText.Kind.CONTROL) {
+            throw refusal("SQL that begins or ends a transaction");
+        }
+        if (method.equals("addBatch")) {
+            batch = batch.followedBy(given);
+        } else if (target instanceof Statement && !(target instanceof PreparedStatement)) {
+            text = given;
+        }
+        return given;
     }
 
     private @Nullable Object call(Method method, @Nullable Object[] arguments) throws SQLException {
@@ -141,6 +179,11 @@ final class Guard implements InvocationHandler {
                 arguments[i] = guard.target; // drivers expect their own classes back
             }
         }
+        return callDriver(target, method, arguments);
+    }
+
+    static @Nullable Object callDriver(Object target, Method method, @Nullable Object[] arguments)
+            throws SQLException {
         try {
             return method.invoke(target, arguments);
         } catch (InvocationTargetException wrapper) {
@@ -158,7 +201,7 @@ final class Guard implements InvocationHandler {
     }
 
     private @Nullable Object guard(
-            Session session, @Nullable Object result, Method method, @Nullable Object[] arguments) {
+            SqlTransaction open, @Nullable Object result, Method method, @Nullable Object[] arguments, SqlText sql) {
         Class<?> declared = method.getReturnType();
         if (result == null || !(declared.isInterface() || declared == Object.class)) {
             return result;
@@ -174,9 +217,9 @@ final class Guard implements InvocationHandler {
         for (Class<?> type : GUARDED_TYPES) {
             if (type.isInstance(result) && promised.isAssignableFrom(type)) {
                 if (result instanceof Statement statement) {
-                    session.opened(statement);
+                    open.opened(statement);
                 }
-                return new Guard(lease, result, type, this, result instanceof Blob || result instanceof Clob).proxy;
+                return new Guard(lease, result, type, this, result instanceof Blob || result instanceof Clob, sql).proxy;
             }
         }
         return result;

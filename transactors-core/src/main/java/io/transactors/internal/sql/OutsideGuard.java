@@ -1,0 +1,59 @@
+package io.transactors.internal.sql;
+
+import io.transactors.internal.sql.dialect.SqlStates;
+import io.transactors.internal.txn.Txn;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.jspecify.annotations.Nullable;
+
+/** Stands in for a connection that was taken outside any block, and for its statements. Inside a block they run no SQL. */
+final class OutsideGuard implements InvocationHandler {
+    private final Object target;
+    private final @Nullable Connection connection;
+
+    private OutsideGuard(Object target, @Nullable Connection connection) {
+        this.target = target;
+        this.connection = connection;
+    }
+
+    static Connection around(Connection target) {
+        return (Connection) proxy(Connection.class, target, null);
+    }
+
+    private static Object proxy(Class<?> type, Object target, @Nullable Connection connection) {
+        return Proxy.newProxyInstance(
+                OutsideGuard.class.getClassLoader(), new Class<?>[] {type}, new OutsideGuard(target, connection));
+    }
+
+    @Override
+    public @Nullable Object invoke(Object self, Method method, @Nullable Object @Nullable [] given)
+            throws SQLException {
+        @Nullable Object[] arguments = given == null ? new Object[0] : given;
+        String name = method.getName();
+        if (name.equals("equals")) {
+            return self == arguments[0];
+        }
+        if (name.equals("unwrap") && arguments[0] instanceof Class<?> type && type.isInstance(self)) {
+            return self;
+        }
+        Class<?> returned = method.getReturnType();
+        boolean makesStatement = Statement.class.isAssignableFrom(returned);
+        if ((makesStatement || name.startsWith("execute")) && Txn.current() != null) {
+            throw new SQLException(
+                    "This connection was taken outside a block, so it is refused inside one: its statements would not"
+                            + " roll back with the block, and would be repeated when the block runs again. Take the"
+                            + " connection, or open the handle or transaction that holds it, inside the block.",
+                    SqlStates.INVALID_TRANSACTION_STATE);
+        }
+        Object result = Guard.callDriver(target, method, arguments);
+        if (result != null && (makesStatement || returned == DatabaseMetaData.class)) {
+            return proxy(returned, result, (Connection) self);
+        }
+        return returned == Connection.class ? connection : result;
+    }
+}

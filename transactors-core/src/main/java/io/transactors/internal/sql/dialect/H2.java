@@ -1,0 +1,117 @@
+package io.transactors.internal.sql.dialect;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/**
+ * Releasing a savepoint does nothing on H2, so only a rollback to one shows that it still exists. A savepoint is
+ * therefore set before each statement, where that rollback undoes nothing but the failed statement.
+ */
+final class H2 extends Dialect {
+    private static final int LOCK_TIMEOUT = 50200;
+    private static final int CANCELLED = 57014;
+    private static final String SET_MARK = "savepoint transactors_mark";
+    private static final String RETURN_TO_MARK = "rollback to savepoint transactors_mark";
+
+    /** H2's default. To change the limit makes every session compile its statements anew, so that much is let pass. */
+    private static final long TOLERATED_WAIT_MILLIS = 2000;
+
+    private static final Pattern SAFE_FROM_INTERRUPTS =
+            Pattern.compile("jdbc:h2:(mem|tcp|ssl|async|retry|memFS|memLZF|nioMemFS|nioMemLZF):");
+
+    private final String url;
+    private final LockTimeout lockTimeout =
+            new LockTimeout(this, "select lock_timeout()", "set lock_timeout ", TOLERATED_WAIT_MILLIS);
+
+    /** Whether nothing has succeeded since the mark was set. */
+    private boolean atMark;
+
+    H2(Connection connection, String url) {
+        super(connection);
+        this.url = url;
+    }
+
+    @Override
+    public void findUnsafeSettings(List<String> found) throws SQLException {
+        super.findUnsafeSettings(found);
+        if (!ask("select database_path()").isEmpty()) {
+            String delay =
+                    ask("select setting_value from information_schema.settings where setting_name = 'WRITE_DELAY'");
+            if (!delay.equals("0")) {
+                found.add("H2 writes commits to its file after a delay, so a crash loses some that have returned. Add"
+                        + " ;WRITE_DELAY=0 to the URL.");
+            }
+        }
+    }
+
+    /** An interrupt closes the channel of the database's file, for every session. */
+    @Override
+    public boolean isHarmedByInterrupts() {
+        return !url.startsWith("jdbc:h2:mem:") && !SAFE_FROM_INTERRUPTS.matcher(url).lookingAt();
+    }
+
+    @Override
+    public boolean commitsOnDefinition() {
+        return true;
+    }
+
+    @Override
+    public void markStart() {}
+
+    /** What succeeded of a batch must stay. H2 reports every failure in one, the deadlock that ends a transaction too. */
+    @Override
+    public void markProgress(SqlText next) throws SQLException {
+        atMark = false;
+        if (next.kind() == SqlText.Kind.PLAIN && !next.isBatch()) {
+            run(SET_MARK);
+            atMark = true;
+        }
+    }
+
+    @Override
+    public void statementSucceeded() {
+        atMark = false;
+    }
+
+    @Override
+    public void limitLockWait(long millis) throws SQLException {
+        lockTimeout.limitTo(millis);
+    }
+
+    @Override
+    public void proveMayContinue() throws SQLException {
+        if (atMark) {
+            atMark = false;
+            run(RETURN_TO_MARK);
+        }
+    }
+
+    @Override
+    public void proveMayCommit() throws SQLException {
+        proveMayContinue();
+    }
+
+    @Override
+    public int rerunsFor(SQLException failure, SqlText statement) {
+        return SqlStates.hasCode(failure, LOCK_TIMEOUT) && !statement.refusesToWait()
+                ? UNLIMITED
+                : super.rerunsFor(failure, statement);
+    }
+
+    @Override
+    public boolean mayBeLateCancellation(SQLException failure) {
+        return SqlStates.hasCode(failure, CANCELLED);
+    }
+
+    @Override
+    public void end(boolean committed, boolean sawCancellation) throws SQLException {
+        if (sawCancellation) {
+            // A cancellation that came too late stays on the session's cached command. A rollback empties that cache.
+            run(SET_MARK);
+        }
+        super.end(committed && !sawCancellation, sawCancellation);
+        lockTimeout.restore();
+    }
+}
