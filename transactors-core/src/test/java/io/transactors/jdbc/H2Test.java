@@ -89,6 +89,9 @@ class H2Test extends DatabaseBehaviour {
     private Database recording(String broken) {
         ClassLoader loader = getClass().getClassLoader();
         return Database.of((DataSource) Proxy.newProxyInstance(loader, new Class<?>[] {DataSource.class}, (s, m, a) -> {
+            if (!m.getName().equals("getConnection")) {
+                throw new UnsupportedOperationException(m.getName());
+            }
             Connection real = pool.getConnection();
             return Proxy.newProxyInstance(loader, new Class<?>[] {Connection.class}, (self, method, arguments) -> {
                 String name = method.getName();

@@ -15,7 +15,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.locks.LockSupport;
 import javax.sql.DataSource;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Takes connections from a pool and gives them back. JDBC gives the wait for one no time limit, so a run that has one
@@ -31,7 +30,7 @@ final class Checkout {
         SqlTransaction transaction = null;
         try {
             transaction = SqlTransaction.on(await(pool, txn), pool, losses);
-            transaction.start(txn, losses > 0);
+            transaction.begin(txn, losses > 0);
             return transaction;
         } catch (SQLException failure) {
             if (Thread.currentThread().isInterrupted()) {
@@ -103,7 +102,7 @@ final class Checkout {
     }
 
     /** Keeps the pool from handing out a connection that may still hold a run's work. */
-    static void discard(Connection connection, Dialect dialect, @Nullable Pool pool, Exception reason) {
+    static void discard(Connection connection, Dialect dialect, Pool pool, Exception reason) {
         try {
             if (connection.isClosed()) {
                 return;
@@ -114,9 +113,7 @@ final class Checkout {
             } catch (SQLException | RuntimeException stillOpen) {
                 connection.unwrap(Connection.class).close(); // beneath the pool, since some drivers ignore abort
             } finally {
-                if (pool != null) {
-                    pool.evict(connection);
-                }
+                pool.evict(connection);
                 connection.abort(Runnable::run);
             }
         } catch (SQLException | RuntimeException failure) {

@@ -1,5 +1,6 @@
 package io.transactors.internal.sql;
 
+import io.transactors.internal.block.Decider;
 import io.transactors.internal.block.Resources;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.rerun.RollbackCause;
@@ -8,11 +9,12 @@ import io.transactors.internal.sql.dialect.SqlStates;
 import io.transactors.internal.sql.dialect.SqlText;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.ForkState;
+import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Validation;
 import io.transactors.internal.txn.Wait;
+import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.OutcomeUnknownException;
-import io.transactors.stm.Resource;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * out may still be inside a statement. It leaves a mark instead, on which the holder acts as it lets go, and which every
  * later holder, the commit included, acts on first. The run's gate is never taken under this lock.
  */
-public final class Lease implements Effect, Resource, ForkState.Connected {
+public final class Lease implements Effect, Decider, ForkState.Connected {
     private static final String TURN = "another call of the same block to finish its SQL statement";
 
     /** A call into the driver. */
@@ -62,11 +64,6 @@ public final class Lease implements Effect, Resource, ForkState.Connected {
             });
         }
         return ((Lease) Objects.requireNonNull(txn.attachment(pool))).connect(txn);
-    }
-
-    /** The run's lease, if it has a connection from {@code pool}. */
-    public static @Nullable Lease heldBy(Txn txn, Pool pool) {
-        return txn.attachment(pool) instanceof Lease lease && lease.enlisted ? lease : null;
     }
 
     public Pool pool() {
@@ -321,21 +318,18 @@ public final class Lease implements Effect, Resource, ForkState.Connected {
     }
 
     @Override
-    public boolean canPrepare() {
-        return false;
-    }
-
-    @Override
-    public void prepare() {
-        throw new IllegalStateException("A JDBC connection cannot prepare");
-    }
-
-    @Override
     public void commit() throws Resources.Transient {
         commitWith(connection -> {});
     }
 
-    /** As {@link SqlTransaction#commitWith}, in place of {@link #commit}. */
+    /**
+     * In place of {@link #commit}: runs {@code last} and commits. An unchecked exception of {@code last} passes through,
+     * with nothing committed.
+     *
+     * @throws Resources.Transient if nothing was committed because of contention
+     * @throws CommitFailedException if nothing was committed for another reason
+     * @throws OutcomeUnknownException if the database may have committed
+     */
     public void commitWith(SqlWork last) throws Resources.Transient {
         acquire(Txn.current());
         try {
@@ -348,6 +342,10 @@ public final class Lease implements Effect, Resource, ForkState.Connected {
             lock.unlock(); // otherwise the connection goes back later, once the group's refs are unlocked
         }
     }
+
+    /** Nothing announces a change to a row. The pinned snapshot already makes the retry poll. */
+    @Override
+    public void beforeSleep(Retry retry) {}
 
     @Override
     public void rollback() {

@@ -20,7 +20,9 @@ final class SleepRule {
     private static final long FIRST_PATIENCE = TimeUnit.MILLISECONDS.toNanos(100);
     private static final long LEAST_PATIENCE = TimeUnit.MILLISECONDS.toNanos(5);
     private static final long MOST_PATIENCE = TimeUnit.MILLISECONDS.toNanos(400);
-    private static final long PATIENCE_WITH_POOL = TimeUnit.MILLISECONDS.toNanos(20);
+
+    /** A pool may only be opening a connection. But one that had to be freed this recently is taken to be exhausted. */
+    private static final long POOL_STAYS_EXHAUSTED = TimeUnit.SECONDS.toNanos(1);
 
     /** For a sleeper that is not known to wait for the stalled block, as in a receive from an unknown sender. */
     private static final long PATIENCE_WITHOUT_CYCLE = TimeUnit.MILLISECONDS.toNanos(500);
@@ -46,6 +48,8 @@ final class SleepRule {
     /** How long a statement may take before it counts as stalled. It learns to stay above statements that are only slow. */
     private volatile long patience = FIRST_PATIENCE;
 
+    private volatile long poolExhaustedUntil;
+
     SleepRule(Pool pool) {
         this.pool = pool;
     }
@@ -55,6 +59,7 @@ final class SleepRule {
     Suspicion check(Txn run, boolean mayHoldRows, Object subject, long asleep) {
         long now = Deadline.now();
         long current = patience;
+        long withPool = now < poolExhaustedUntil ? LEAST_PATIENCE : FIRST_PATIENCE;
         // Each rollback that may have been needless doubles the block's time, so it is not starved.
         int inVain = run.history == null ? 0 : run.history.letGoInVain;
         for (DatabaseWait other : DatabaseWait.all()) {
@@ -62,7 +67,7 @@ final class SleepRule {
                 continue;
             }
             long stalled = now - other.since;
-            long allowed = other.pool == null ? current << Math.min(inVain, MOST_DOUBLINGS_IN_CYCLE) : PATIENCE_WITH_POOL;
+            long allowed = other.pool == null ? current << Math.min(inVain, MOST_DOUBLINGS_IN_CYCLE) : withPool;
             if (stalled >= allowed && waitsFor(run, subject, asleep, other)) {
                 return new Suspicion(other, true, current);
             }
@@ -89,6 +94,9 @@ final class SleepRule {
     void pause(Txn txn, Suspicion suspicion) {
         DatabaseWait stalled = suspicion.stalled;
         long limit = suspicion.inCycle ? LONGEST_PAUSE : PATIENCE_WITHOUT_CYCLE / 2;
+        if (suspicion.inCycle && stalled.pool != null) {
+            poolExhaustedUntil = Deadline.after(POOL_STAYS_EXHAUSTED);
+        }
         boolean helped;
         try (Wait wait = new Wait(txn, "another block's turn at the database")) {
             while (!stalled.hasEnded() && wait.elapsed() < limit) {

@@ -7,7 +7,6 @@ import io.transactors.internal.sql.dialect.SqlStates;
 import io.transactors.internal.sql.dialect.SqlText;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Txn;
-import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.OutcomeUnknownException;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -18,13 +17,13 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** One database transaction on the pool's own connection. One thread at a time uses it; in a block, under the lease's lock. */
-public final class SqlTransaction implements AutoCloseable {
+/** One database transaction on the pool's own connection. Only the holder of its {@link Lease}'s lock touches it. */
+final class SqlTransaction {
     final Connection connection;
     final Savepoints savepoints;
     final TransactionHealth health;
 
-    private final @Nullable Pool pool;
+    private final Pool pool;
     private final Dialect dialect;
     private final boolean shieldsAnyThread;
     private final Set<Statement> openStatements = Collections.newSetFromMap(new IdentityHashMap<>(4));
@@ -40,7 +39,7 @@ public final class SqlTransaction implements AutoCloseable {
     /** Set by another thread that cancels a statement, and taken when the next statement ends. */
     private volatile boolean cancelledByUser;
 
-    private SqlTransaction(Connection connection, @Nullable Pool pool, int earlierLosses) throws SQLException {
+    private SqlTransaction(Connection connection, Pool pool, int earlierLosses) throws SQLException {
         this.connection = connection;
         this.pool = pool;
         this.originalAutoCommit = connection.getAutoCommit();
@@ -50,19 +49,8 @@ public final class SqlTransaction implements AutoCloseable {
         this.health = new TransactionHealth(dialect, earlierLosses);
     }
 
-    /**
-     * A transaction outside any block. It owns {@code connection}, also if this throws.
-     *
-     * @param writes whether to take SQLite's write lock at once
-     */
-    public static SqlTransaction begin(Connection connection, boolean writes) throws SQLException {
-        SqlTransaction transaction = on(connection, null, 0);
-        transaction.start(null, writes);
-        return transaction;
-    }
-
     /** Takes over {@code connection}, also if this throws. */
-    static SqlTransaction on(Connection connection, @Nullable Pool pool, int earlierLosses) throws SQLException {
+    static SqlTransaction on(Connection connection, Pool pool, int earlierLosses) throws SQLException {
         try {
             return new SqlTransaction(connection, pool, earlierLosses);
         } catch (Throwable unusable) {
@@ -71,15 +59,17 @@ public final class SqlTransaction implements AutoCloseable {
         }
     }
 
-    /** If this throws, the connection has been given back. */
-    void start(@Nullable Txn txn, boolean writes) throws SQLException {
-        long deadline = txn == null ? Deadline.NEVER : txn.deadline();
+    /**
+     * If this throws, the connection has been given back.
+     *
+     * @param writes whether to take SQLite's write lock at once
+     */
+    void begin(Txn txn, boolean writes) throws SQLException {
+        long deadline = txn.deadline();
         mayHoldLocks = dialect.mayLockAtBegin();
         try (DatabaseWait wait = DatabaseWait.forRows(txn)) {
             Shield.Call<SQLException> start = () -> {
-                if (pool != null) {
-                    pool.inspectOnce(dialect);
-                }
+                pool.inspectOnce(dialect);
                 dialect.limitLockWait(millisUntil(deadline));
                 dialect.begin(originalAutoCommit, writes);
                 return null;
@@ -231,10 +221,8 @@ public final class SqlTransaction implements AutoCloseable {
         if (commits(text)) {
             ranDefinition = true;
             startIsMarked = false; // what follows is a new transaction
-            if (pool != null) {
-                pool.warnOnce("A block has run DDL, such as CREATE or TRUNCATE. On this database that commits the"
+pool.warnOnce("A block has run DDL, such as CREATE or TRUNCATE. On this database that commits the"
                         + " block's earlier statements and cannot be undone. Run it outside blocks.");
-            }
         } else if (text.kind() != SqlText.Kind.PLAIN && !dialect.abortsOnFailure()) {
             ranCompoundSql = true;
             health.doubt();
@@ -270,14 +258,7 @@ public final class SqlTransaction implements AutoCloseable {
         return !health.isLost() && savepoints.isEntangled() ? RollbackCause.SELF_ROLLBACK : null;
     }
 
-    /**
-     * Runs {@code last} and commits. An unchecked exception of {@code last} passes through, with nothing committed.
-     *
-     * @throws Resources.Transient if nothing was committed because of contention
-     * @throws CommitFailedException if nothing was committed for another reason
-     * @throws OutcomeUnknownException if the database may have committed
-     */
-    public void commitWith(SqlWork last) throws Resources.Transient {
+    void commitWith(SqlWork last) throws Resources.Transient {
         try (DatabaseWait wait = DatabaseWait.forRows(Txn.current())) {
             Object unused = shielded(() -> {
                 ensureCommittable();
@@ -345,8 +326,7 @@ public final class SqlTransaction implements AutoCloseable {
     }
 
     /** Rolls back whatever is not committed, and gives the connection back in the state in which it came. */
-    @Override
-    public void close() {
+    void close() {
         Object unused = Shield.inPlace(() -> {
             try {
                 return committed ? reset() : shielded(this::reset);
