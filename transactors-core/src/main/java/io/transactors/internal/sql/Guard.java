@@ -147,7 +147,8 @@ final class Guard implements InvocationHandler {
         }
         boolean mayReadFile = name.startsWith("prepare") || target instanceof DatabaseMetaData;
         return lease.use(
-                sql, open -> mayReadFile && open.shieldsAnyThread() ? open.shielded(() -> work.on(open)) : work.on(open));
+                sql,
+                open -> mayReadFile && open.shieldsAnyThread() ? open.shielded(() -> work.on(open)) : work.on(open));
     }
 
     /** The SQL that a call prepares, runs or reads from. */
@@ -182,8 +183,7 @@ final class Guard implements InvocationHandler {
         return callDriver(target, method, arguments);
     }
 
-    static @Nullable Object callDriver(Object target, Method method, @Nullable Object[] arguments)
-            throws SQLException {
+    static @Nullable Object callDriver(Object target, Method method, @Nullable Object[] arguments) throws SQLException {
         try {
             return method.invoke(target, arguments);
         } catch (InvocationTargetException wrapper) {
@@ -219,7 +219,8 @@ final class Guard implements InvocationHandler {
                 if (result instanceof Statement statement) {
                     open.opened(statement);
                 }
-                return new Guard(lease, result, type, this, result instanceof Blob || result instanceof Clob, sql).proxy;
+                return new Guard(lease, result, type, this, result instanceof Blob || result instanceof Clob, sql)
+                        .proxy;
             }
         }
         return result;

@@ -221,8 +221,8 @@ final class SqlTransaction {
         if (commits(text)) {
             ranDefinition = true;
             startIsMarked = false; // what follows is a new transaction
-pool.warnOnce("A block has run DDL, such as CREATE or TRUNCATE. On this database that commits the"
-                        + " block's earlier statements and cannot be undone. Run it outside blocks.");
+            pool.warnOnce("A block has run DDL, such as CREATE or TRUNCATE. On this database that commits the"
+                    + " block's earlier statements and cannot be undone. Run it outside blocks.");
         } else if (text.kind() != SqlText.Kind.PLAIN && !dialect.abortsOnFailure()) {
             ranCompoundSql = true;
             health.doubt();

@@ -49,7 +49,8 @@ final class H2 extends Dialect {
     /** An interrupt closes the channel of the database's file, for every session. */
     @Override
     public boolean isHarmedByInterrupts() {
-        return !url.startsWith("jdbc:h2:mem:") && !SAFE_FROM_INTERRUPTS.matcher(url).lookingAt();
+        return !url.startsWith("jdbc:h2:mem:")
+                && !SAFE_FROM_INTERRUPTS.matcher(url).lookingAt();
     }
 
     @Override

@@ -28,7 +28,9 @@ public final class SqlStates {
     }
 
     static boolean leavesOutcomeOpen(SQLException failure) {
-        return failure.getSQLState() == null || endsConnection(failure) || anyState(failure, COMPLETION_UNKNOWN::equals);
+        return failure.getSQLState() == null
+                || endsConnection(failure)
+                || anyState(failure, COMPLETION_UNKNOWN::equals);
     }
 
     static boolean hasCode(SQLException failure, int code) {

@@ -16,8 +16,19 @@ public record SqlText(String sql, Kind kind, boolean isBatch) {
     public static final SqlText NONE = new SqlText("", Kind.PLAIN, false);
 
     private static final Set<String> DEFINITIONS = Set.of(
-            "create", "alter", "drop", "truncate", "rename", "comment", "grant", "revoke", "lock", "analyze",
-            "optimize", "repair", "flush");
+            "create",
+            "alter",
+            "drop",
+            "truncate",
+            "rename",
+            "comment",
+            "grant",
+            "revoke",
+            "lock",
+            "analyze",
+            "optimize",
+            "repair",
+            "flush");
     private static final Set<String> AFTER_BEGIN =
             Set.of("", "work", "transaction", "deferred", "immediate", "exclusive", "isolation", "read");
     private static final Pattern SETS_AUTO_COMMIT =
@@ -72,18 +83,16 @@ public record SqlText(String sql, Kind kind, boolean isBatch) {
         int start = skipBlanks(sql, 0);
         String first = wordAt(sql, start);
         int next = skipBlanks(sql, start + first.length());
-        Kind kind =
-                switch (first) {
-                    case "commit", "end", "abort" -> Kind.CONTROL;
-                    case "rollback" -> namesSavepoint(sql, next) ? Kind.PLAIN : Kind.CONTROL;
-                    case "start", "prepare" -> wordAt(sql, next).equals("transaction") ? Kind.CONTROL : Kind.PLAIN;
-                    case "begin" -> AFTER_BEGIN.contains(wordAt(sql, next)) ? Kind.CONTROL : Kind.COMPOUND;
-                    case "set" -> startsWith(sql, start, SETS_AUTO_COMMIT) ? Kind.CONTROL : Kind.PLAIN;
-                    case "call", "execute" -> Kind.COMPOUND;
-                    case "" -> sql.startsWith("{", start) ? Kind.COMPOUND : Kind.PLAIN;
-                    default ->
-                        DEFINITIONS.contains(first) && !startsWith(sql, start, TEMPORARY) ? Kind.DEFINITION : Kind.PLAIN;
-                };
+        Kind kind = switch (first) {
+            case "commit", "end", "abort" -> Kind.CONTROL;
+            case "rollback" -> namesSavepoint(sql, next) ? Kind.PLAIN : Kind.CONTROL;
+            case "start", "prepare" -> wordAt(sql, next).equals("transaction") ? Kind.CONTROL : Kind.PLAIN;
+            case "begin" -> AFTER_BEGIN.contains(wordAt(sql, next)) ? Kind.CONTROL : Kind.COMPOUND;
+            case "set" -> startsWith(sql, start, SETS_AUTO_COMMIT) ? Kind.CONTROL : Kind.PLAIN;
+            case "call", "execute" -> Kind.COMPOUND;
+            case "" -> sql.startsWith("{", start) ? Kind.COMPOUND : Kind.PLAIN;
+            default -> DEFINITIONS.contains(first) && !startsWith(sql, start, TEMPORARY) ? Kind.DEFINITION : Kind.PLAIN;
+        };
         int semicolon = sql.indexOf(';');
         boolean goesOn = semicolon >= 0 && skipBlanks(sql, semicolon + 1) < sql.length();
         return kind == Kind.PLAIN && goesOn ? Kind.COMPOUND : kind;
@@ -91,7 +100,8 @@ public record SqlText(String sql, Kind kind, boolean isBatch) {
 
     private static boolean namesSavepoint(String sql, int at) {
         String word = wordAt(sql, at);
-        return word.equals("to") || wordAt(sql, skipBlanks(sql, at + word.length())).equals("to");
+        return word.equals("to")
+                || wordAt(sql, skipBlanks(sql, at + word.length())).equals("to");
     }
 
     private static boolean startsWith(String sql, int at, Pattern pattern) {
