@@ -66,6 +66,12 @@ class HistoryTest {
     }
 
     @Test
+    void aProgramThatSleepsIsReportedBeforePatienceEnds() {
+        Execution execution = new Execution(programOf(new Op.RetryBelow(0, 1)), Actors.LIMIT);
+        assertThatThrownBy(execution::run).hasMessageStartingWith(Rule.STALL.name());
+    }
+
+    @Test
     void anExceptionThatWasNotPlannedIsReported() {
         Execution execution = new Execution(programOf(new Op.Retry()), Actors.LIMIT);
         assertThatThrownBy(execution::run)

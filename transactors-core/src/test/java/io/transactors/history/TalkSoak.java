@@ -82,6 +82,10 @@ final class TalkSoak {
         totals.get(kind).check(seed, kind, mode);
     }
 
+    Totals totalsOf(Talk kind) {
+        return totals.get(kind);
+    }
+
     /** Those that sent, received, met or called. */
     long transactions() {
         return totals.values().stream().mapToLong(Totals::communicating).sum();

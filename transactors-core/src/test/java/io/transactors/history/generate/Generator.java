@@ -52,7 +52,7 @@ final class Generator {
         servers = shape.calls ? dice.between(1, 3) : 0;
         blocksPerFault = shape.isLong() ? 400 : dice.pick(List.of(6, 20, 1000));
         selective = dice.oneIn(2);
-        bounded = false; // an exception can still get out while its sender waits for room
+        bounded = dice.oneIn(2);
         addCells(servers, List.of(CellType.REF, CellType.LONG));
         shared = addCells(dice.between(2, 6), dice.oneIn(2) ? List.of(CellType.REF, CellType.LONG) : CELL_TYPES);
         mergeable = shared.stream()
@@ -192,7 +192,7 @@ final class Generator {
                 talk.addAll(sends);
             }
             Access access = accesses.get(i);
-            script.addAtomic(parties.get(i), around(access, talk, access));
+            script.addAtomic(parties.get(i), around(access, talk, access.with(allowed(Calls.LASTING))));
         }
     }
 
