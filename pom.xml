@@ -13,6 +13,7 @@
 
   <modules>
     <module>transactors-core</module>
+    <module>transactors-durable</module>
     <module>transactors-examples</module>
     <module>transactors-bench</module>
   </modules>
@@ -31,6 +32,18 @@
         <groupId>io.transactors</groupId>
         <artifactId>transactors-core</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.transactors</groupId>
+        <artifactId>transactors-durable</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.fasterxml.jackson</groupId>
+        <artifactId>jackson-bom</artifactId>
+        <version>2.22.3</version>
+        <type>pom</type>
+        <scope>import</scope>
       </dependency>
       <dependency>
         <groupId>org.jctools</groupId>

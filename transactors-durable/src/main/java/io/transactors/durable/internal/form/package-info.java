@@ -1,0 +1,2 @@
+/** The stored form of keys and values, which is the same in every store. */
+package io.transactors.durable.internal.form;

@@ -1,0 +1,51 @@
+package io.transactors.durable.internal.handling;
+
+import io.transactors.durable.internal.form.Key;
+
+/** One thing that a run asks its store to commit. */
+@SuppressWarnings("ArrayRecordComponent") // none is compared
+public sealed interface Change {
+    /** About how many bytes it stores. */
+    default int size() {
+        return 0;
+    }
+
+    record SetState(Key key, Version version) implements Change {
+        @Override
+        public int size() {
+            return version.size();
+        }
+    }
+
+    record Send(Key key, byte[] body) implements Change {
+        @Override
+        public int size() {
+            return body.length;
+        }
+    }
+
+    record Schedule(Timer timer, Due due, byte[] body) implements Change {
+        @Override
+        public int size() {
+            return body.length;
+        }
+    }
+
+    record Cancel(Timer timer) implements Change {}
+
+    /** What becomes of a request in hand. The commit must check that the request is still there. */
+    sealed interface Disposal extends Change {
+        StoredRequest request();
+    }
+
+    record Consume(StoredRequest request) implements Disposal {}
+
+    record Postpone(StoredRequest request, Due due) implements Disposal {}
+
+    record MakeLetter(StoredRequest request, String failure) implements Disposal {}
+
+    record RemoveLetter(Letter letter, boolean redeliver) implements Change {}
+
+    /** Which timer. */
+    record Timer(Key key, String name) {}
+}

@@ -1,0 +1,106 @@
+package io.transactors.durable.internal.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import io.transactors.internal.events.StoreTally;
+import io.transactors.internal.sql.Pool;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import javax.sql.DataSource;
+
+/** A database that holds a store: how to reach it, and what its errors mean. */
+public abstract class Backend {
+    final String prefix;
+    private final DataSource source;
+    private final String clock;
+    private final Map<String, String> expanded = new ConcurrentHashMap<>();
+    private final StoreTally tally;
+
+    Backend(DataSource source, String name, String prefix, String clock) {
+        this.source = source;
+        this.prefix = prefix;
+        this.clock = clock;
+        this.tally = new StoreTally(name + " (" + prefix + ")");
+    }
+
+    public static Backend sqlite(Path file, String prefix) {
+        return new SqliteBackend(file, prefix);
+    }
+
+    public static Backend postgres(DataSource source, String prefix) {
+        return new PostgresBackend(Pool.of(source).source(), prefix);
+    }
+
+    /** Where blocks get their connections. */
+    public final DataSource source() {
+        return source;
+    }
+
+    public final StoreTally tally() {
+        return tally;
+    }
+
+    /** The tables on a connection of their own, which {@link Tables#close} gives back. */
+    public final Tables connect() throws SQLException {
+        Connection connection = requireNonNull(source.getConnection(), "the DataSource returned a null connection");
+        try {
+            prepare(connection);
+            return tablesOn(connection);
+        } catch (SQLException | RuntimeException failure) {
+            try (connection) {
+                throw failure;
+            }
+        }
+    }
+
+    abstract void prepare(Connection connection) throws SQLException;
+
+    /** The tables as a block's own connection sees them. */
+    public abstract Tables tablesOn(Connection connection);
+
+    /** Whether a writer locks the whole database. Reads then need a connection that never waits for that lock. */
+    public abstract boolean hasOneWriter();
+
+    public abstract long pollNanos();
+
+    /** Runs {@code hint} whenever another JVM announces requests, until the returned action is run. */
+    public abstract Runnable listen(String storeId, Runnable hint);
+
+    /** Whether another transaction was in the way. */
+    public abstract boolean isContention(SQLException failure);
+
+    /** Whether the connection is of no more use. */
+    public abstract boolean isConnectionLost(SQLException failure);
+
+    /** Whether the database is out of order or out of room, so that any other work would have failed too. */
+    public abstract boolean isOutage(SQLException failure);
+
+    /** Whether a commit that failed like this may have happened all the same. */
+    public abstract boolean leavesOutcomeOpen(SQLException failure);
+
+    /** The resource with the statements that create the tables. */
+    abstract String script();
+
+    /** A query that has a row if the table named by its parameter exists. */
+    abstract String tableQuery();
+
+    /** Called once the store is known to have a format that this version may change. */
+    abstract void adopt(Connection connection) throws SQLException;
+
+    final String expand(String template) {
+        return expanded.computeIfAbsent(
+                template, text -> text.replace("$_", prefix).replace("$now", clock));
+    }
+
+    final void countRoundTrip() {
+        tally.queries.increment();
+    }
+
+    @Override
+    public final String toString() {
+        return "the store in " + tally.name();
+    }
+}

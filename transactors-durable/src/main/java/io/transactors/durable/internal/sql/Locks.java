@@ -1,0 +1,46 @@
+package io.transactors.durable.internal.sql;
+
+import io.transactors.durable.internal.form.Key;
+import io.transactors.durable.internal.handling.Version;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** What a commit must hold while it checks and writes, and then what it got. */
+public final class Locks {
+    final Set<Key> exclusive = new HashSet<>();
+    final Set<Key> shared = new HashSet<>();
+
+    /** Keys that are thought to have no row, so that there is nothing to lock. Sorted, since inserting one may wait. */
+    final Set<Key> absent = new TreeSet<>();
+
+    final List<Long> requests = new ArrayList<>();
+
+    /** The stamps of the keys that are held. A key is missing if another transaction has it, or its row is gone. */
+    public final Map<Key, Long> stamps = new HashMap<>();
+
+    /** The ids of the requests that are held. */
+    public final Set<Long> heldRequests = new HashSet<>();
+
+    public void wantRead(Key key, Version read) {
+        if (read.stamp() == Version.ABSENT) {
+            absent.add(key);
+        }
+        if (!exclusive.contains(key)) {
+            shared.add(key);
+        }
+    }
+
+    public void wantWrite(Key key) {
+        shared.remove(key);
+        exclusive.add(key);
+    }
+
+    public void wantRequest(long id) {
+        requests.add(id);
+    }
+}

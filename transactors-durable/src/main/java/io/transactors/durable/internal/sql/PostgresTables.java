@@ -1,0 +1,270 @@
+package io.transactors.durable.internal.sql;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.transactors.durable.internal.form.Key;
+import io.transactors.durable.internal.handling.Change;
+import io.transactors.durable.internal.handling.Due;
+import io.transactors.durable.internal.handling.Version;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+
+/** One statement for each kind of change, whatever the number of rows. None joins tables, so no plan can go wrong. */
+final class PostgresTables extends Tables {
+    /** Marks the row of a cancelled timer within the commit that deletes it. */
+    private static final long CANCELLED = -1;
+
+    private static final byte[] NOTHING = {};
+
+    PostgresTables(Statements sql) {
+        super(sql);
+    }
+
+    @Override
+    void selectStates(Collection<Key> keys, int mostBytes, Statements.RowReader reader) throws SQLException {
+        sql.query(
+                "SELECT address, version, CASE WHEN octet_length(state) <= ? THEN state END"
+                        + " FROM $_states WHERE address = ANY (?)",
+                reader,
+                mostBytes,
+                addresses(keys));
+    }
+
+    @Override
+    public void lock(Locks locks, Marker marker) throws SQLException {
+        if (!locks.absent.isEmpty()) {
+            // Only a row can be locked, so an absent key gets one until the commit.
+            sql.update("INSERT INTO $_states SELECT unnest(?), 0, '' ON CONFLICT DO NOTHING", (Object)
+                    addresses(locks.absent));
+        }
+        lockStates(
+                "SELECT address, version FROM $_states WHERE address = ANY (?) FOR UPDATE SKIP LOCKED",
+                locks.exclusive,
+                locks);
+        lockStates(
+                "SELECT address, version FROM $_states WHERE address = ANY (?) FOR SHARE SKIP LOCKED",
+                locks.shared,
+                locks);
+        if (!locks.requests.isEmpty()) {
+            sql.query(
+                    "SELECT id FROM $_requests WHERE id = ANY (?) FOR UPDATE SKIP LOCKED",
+                    row -> locks.heldRequests.add(row.getLong(1)),
+                    numbers(locks.requests, id -> id));
+        }
+        if (!locks.exclusive.isEmpty() || !locks.shared.isEmpty() || !locks.requests.isEmpty()) {
+            sql.flush();
+        }
+    }
+
+    private void lockStates(String query, Set<Key> keys, Locks locks) throws SQLException {
+        if (!keys.isEmpty()) {
+            sql.query(query, row -> locks.stamps.put(key(row, 1), row.getLong(2)), (Object) addresses(keys));
+        }
+    }
+
+    @Override
+    public void write(Locks locks, Writes writes, Marker marker) throws SQLException {
+        insert(marker, true);
+        writeStates(locks, writes.states);
+        disposeOfRequests(writes);
+        writeTimers(writes.timers.values());
+        removeLetters(writes.removedLetters.values());
+        if (!writes.sends.isEmpty()) {
+            sql.update(
+                    "INSERT INTO $_requests (address, body) SELECT * FROM unnest(?, ?)",
+                    values(writes.sends, send -> send.key().bytes()),
+                    values(writes.sends, Change.Send::body));
+        }
+    }
+
+    private void writeStates(Locks locks, Map<Key, Version> states) throws SQLException {
+        List<Map.Entry<Key, Version>> stored = new ArrayList<>();
+        List<Key> deleted = new ArrayList<>();
+        for (Map.Entry<Key, Version> state : states.entrySet()) {
+            if (state.getValue().stamp() == Version.ABSENT) {
+                deleted.add(state.getKey());
+            } else {
+                stored.add(state);
+            }
+        }
+        for (Key key : locks.absent) {
+            if (!states.containsKey(key) && Objects.equals(locks.stamps.get(key), Version.ABSENT)) {
+                deleted.add(key);
+            }
+        }
+        if (!stored.isEmpty()) {
+            sql.update(
+                    "INSERT INTO $_states SELECT * FROM unnest(?, ?, ?)"
+                            + " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state",
+                    values(stored, state -> state.getKey().bytes()),
+                    numbers(stored, state -> state.getValue().stamp()),
+                    values(stored, state -> requireNonNull(state.getValue().bytes())));
+        }
+        if (!deleted.isEmpty()) {
+            sql.update("DELETE FROM $_states WHERE address = ANY (?)", (Object) addresses(deleted));
+        }
+    }
+
+    private void disposeOfRequests(Writes writes) throws SQLException {
+        if (!writes.postponed.isEmpty()) {
+            long[] ids =
+                    numbers(writes.postponed, postpone -> postpone.request().id());
+            sql.update(
+                    "UPDATE $_requests SET tries = tries + 1, retry_at = $now + (?)[array_position(?, id)]"
+                            + " WHERE id = ANY (?)",
+                    numbers(writes.postponed, postpone -> postpone.due().millis()),
+                    ids,
+                    ids);
+        }
+        if (!writes.letters.isEmpty()) {
+            long[] ids = numbers(writes.letters, letter -> letter.request().id());
+            sql.update(
+                    "INSERT INTO $_letters SELECT id, coalesce(origin, id), address, body, (?)[array_position(?, id)], $now"
+                            + " FROM $_requests WHERE id = ANY (?)",
+                    values(writes.letters, letter -> letter.failure().getBytes(UTF_8)),
+                    ids,
+                    ids);
+        }
+        if (!writes.consumed.isEmpty()) {
+            sql.update("DELETE FROM $_requests WHERE id = ANY (?)", numbers(writes.consumed, id -> id));
+        }
+    }
+
+    /** A cancel is written as a timer first: unlike a delete, that waits for one that another commit is inserting. */
+    private void writeTimers(Collection<Change> changes) throws SQLException {
+        List<Change.Schedule> timers = new ArrayList<>();
+        List<Key> cancelled = new ArrayList<>();
+        for (Change change : changes) {
+            if (change instanceof Change.Cancel cancel) {
+                timers.add(new Change.Schedule(cancel.timer(), new Due(CANCELLED, false), NOTHING));
+                cancelled.add(cancel.timer().key());
+            } else {
+                timers.add((Change.Schedule) change);
+            }
+        }
+        if (!timers.isEmpty()) {
+            sql.update(
+                    """
+                    INSERT INTO $_requests (address, timer, due, body)
+                    SELECT address, timer, millis + from_now * $now, body
+                    FROM unnest(?, ?, ?, ?, ?) AS given (address, timer, millis, from_now, body)
+                    ON CONFLICT (address, timer) WHERE timer IS NOT NULL
+                    DO UPDATE SET id = excluded.id, due = excluded.due, body = excluded.body, tries = 0, retry_at = 0""",
+                    values(timers, timer -> timer.timer().key().bytes()),
+                    values(timers, timer -> timer.timer().name().getBytes(UTF_8)),
+                    numbers(timers, timer -> timer.due().millis()),
+                    numbers(timers, timer -> timer.due().relative() ? 1 : 0),
+                    values(timers, Change.Schedule::body));
+        }
+        if (!cancelled.isEmpty()) {
+            sql.update("DELETE FROM $_requests WHERE due = ? AND address = ANY (?)", CANCELLED, addresses(cancelled));
+        }
+    }
+
+    private void removeLetters(Collection<Change.RemoveLetter> removals) throws SQLException {
+        if (!removals.isEmpty()) {
+            long[] redelivered = removals.stream()
+                    .filter(Change.RemoveLetter::redeliver)
+                    .mapToLong(removal -> removal.letter().id())
+                    .toArray();
+            sql.update("""
+                    WITH removed AS (DELETE FROM $_letters WHERE id = ANY (?) RETURNING id, origin, address, body)
+                    INSERT INTO $_requests (origin, address, body)
+                    SELECT origin, address, body FROM removed WHERE id = ANY (?) ORDER BY array_position(?, id)""", numbers(removals, removal -> removal.letter().id()), redelivered, redelivered);
+        }
+    }
+
+    @Override
+    void selectWaiting(Key after, int most, long node, List<Waiting> found) throws SQLException {
+        sql.query("""
+                WITH RECURSIVE heads (address, retry_at, n) AS (
+                  (SELECT address, retry_at, 1 FROM $_requests WHERE due = 0 AND address > ? ORDER BY address, id LIMIT 1)
+                  UNION ALL
+                  SELECT later.address, later.retry_at, n + 1 FROM heads, LATERAL (
+                    SELECT address, retry_at FROM $_requests
+                    WHERE due = 0 AND address > heads.address ORDER BY address, id LIMIT 1) later
+                  WHERE n < ?)
+                SELECT address, retry_at <= $now AND coalesce(
+                  (SELECT node = ? OR expires_at < $now FROM $_claims WHERE address = heads.address), true)
+                FROM heads ORDER BY n""", row -> found.add(new Waiting(key(row, 1), row.getBoolean(2))), after.bytes(), most, node);
+    }
+
+    @Override
+    void changeClaims(
+            Collection<Key> released, SortedSet<Key> wanted, long node, long millis, Statements.RowReader claimed)
+            throws SQLException {
+        if (!released.isEmpty()) {
+            sql.update("DELETE FROM $_claims WHERE address = ANY (?) AND node = ?", addresses(released), node);
+        }
+        if (!released.isEmpty() && !wanted.isEmpty()) {
+            sql.update("COMMIT"); // so that each transaction locks its rows in order
+            sql.begin(Statements.Purpose.HINTS);
+        }
+        if (!wanted.isEmpty()) {
+            sql.query("""
+                    INSERT INTO $_claims AS held SELECT unnest(?), ?, $now + ?
+                    ON CONFLICT (address) DO UPDATE SET node = excluded.node, expires_at = excluded.expires_at
+                    WHERE held.node = excluded.node OR held.expires_at < $now
+                    RETURNING address""", claimed, addresses(wanted), node, millis);
+        }
+    }
+
+    /** With a range for the address and not an equality, only the index on address and id gives the order. */
+    @Override
+    void selectRequests(Collection<Key> keys, int mostEach, Statements.RowReader reader) throws SQLException {
+        sql.query(
+                "SELECT " + REQUEST_COLUMNS + " FROM unnest(?) AS wanted (one), LATERAL (SELECT * FROM $_requests"
+                        + " WHERE due = 0 AND address BETWEEN one AND one ORDER BY address, id LIMIT ?) head ORDER BY id",
+                reader,
+                addresses(keys),
+                mostEach);
+    }
+
+    @Override
+    void updateDueTimers(int most, Statements.RowReader fired) throws SQLException {
+        sql.query("""
+                WITH fired AS (
+                  DELETE FROM $_requests WHERE id = ANY (ARRAY (
+                    SELECT id FROM $_requests WHERE due BETWEEN 1 AND $now ORDER BY due LIMIT ? FOR UPDATE SKIP LOCKED))
+                  RETURNING id, due, address, timer, body)
+                INSERT INTO $_requests (address, timer, body) SELECT address, timer, body FROM fired ORDER BY due, id
+                RETURNING address""", fired, most);
+    }
+
+    @Override
+    public void announce(String storeId) throws SQLException {
+        sql.update("SELECT pg_notify(?, '')", Notifications.channelOf(storeId));
+        sql.flush();
+    }
+
+    @Override
+    void insertReservations(Map<Key, Long> ages, long node, long millis) throws SQLException {
+        sql.update(
+                "INSERT INTO $_reservations SELECT ?, address, age, $now + ? FROM unnest(?, ?) AS given (address, age)",
+                node,
+                millis,
+                addresses(ages.keySet()),
+                numbers(ages.values(), age -> age));
+    }
+
+    private static byte[][] addresses(Collection<Key> keys) {
+        return values(keys, Key::bytes);
+    }
+
+    private static <T> byte[][] values(Collection<T> rows, Function<T, byte[]> column) {
+        return rows.stream().map(column).toArray(byte[][]::new);
+    }
+
+    private static <T> long[] numbers(Collection<T> rows, ToLongFunction<T> column) {
+        return rows.stream().mapToLong(column).toArray();
+    }
+}

@@ -1,0 +1,68 @@
+package io.transactors.durable.internal.sql;
+
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs statements on one connection. A statement may be held back until {@link #flush}, so that several share a round
+ * trip. In their text, {@code $_} stands for the tables' prefix and {@code $now} for the database's clock.
+ */
+abstract class Statements {
+    /** Takes one row of a result. */
+    interface RowReader {
+        void read(ResultSet row) throws SQLException;
+    }
+
+    /** What a transaction is for. */
+    enum Purpose {
+        READING,
+        /** Writes that a crash of the database may lose. */
+        HINTS,
+        DURABLE
+    }
+
+    final Connection connection;
+    private final Backend backend;
+
+    Statements(Connection connection, Backend backend) {
+        this.connection = connection;
+        this.backend = backend;
+    }
+
+    final String expand(String template) {
+        return backend.expand(template);
+    }
+
+    abstract void begin(Purpose purpose) throws SQLException;
+
+    /** Goes on in a transaction that somebody else began, and will end. */
+    abstract void join() throws SQLException;
+
+    abstract void query(String sql, @Nullable RowReader reader, Object... parameters) throws SQLException;
+
+    final void update(String sql, Object... parameters) throws SQLException {
+        query(sql, null, parameters);
+    }
+
+    abstract void flush() throws SQLException;
+
+    final void commit() throws SQLException {
+        update("COMMIT");
+        flush();
+    }
+
+    abstract void rollback() throws SQLException;
+
+    /** Closes the statements that are kept, but not the connection. */
+    void close() throws SQLException {}
+
+    static void readAll(ResultSet rows, @Nullable RowReader reader) throws SQLException {
+        try (rows) {
+            while (reader != null && rows.next()) {
+                reader.read(rows);
+            }
+        }
+    }
+}

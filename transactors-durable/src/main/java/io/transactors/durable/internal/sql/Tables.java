@@ -1,0 +1,299 @@
+package io.transactors.durable.internal.sql;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.transactors.durable.internal.form.Key;
+import io.transactors.durable.internal.handling.Change;
+import io.transactors.durable.internal.handling.Letter;
+import io.transactors.durable.internal.handling.StoredRequest;
+import io.transactors.durable.internal.handling.Version;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+
+/**
+ * A store's tables on one connection, for one thread at a time. Each method is a transaction of its own, but for the
+ * steps of a commit. After a failure, the caller rolls back.
+ */
+public abstract class Tables {
+    /** Larger bodies and states are read only when a handler needs them, which bounds the heap. */
+    static final int MOST_BYTES_AHEAD = 2048;
+
+    static final String REQUEST_COLUMNS = "id, coalesce(origin, id), address, timer, tries, retry_at <= $now,"
+            + " CASE WHEN octet_length(body) <= " + MOST_BYTES_AHEAD + " THEN body END";
+
+    /** A key with waiting requests, and whether this JVM could take it now. */
+    public record Waiting(Key key, boolean available) {}
+
+    /** Another JVM's wish that younger blocks leave a key alone. */
+    public record Reserved(Key key, long age, long millisLeft) {}
+
+    final Statements sql;
+
+    Tables(Statements sql) {
+        this.sql = sql;
+    }
+
+    // States.
+
+    /** The keys' states at one instant. One of more than {@code mostBytes} comes with its stamp alone. */
+    public final Map<Key, Version> load(Collection<Key> keys, int mostBytes) throws SQLException {
+        Map<Key, Version> versions = new HashMap<>();
+        keys.forEach(key -> versions.put(key, Version.absent()));
+        sql.begin(Statements.Purpose.READING);
+        selectStates(keys, mostBytes, row -> versions.put(key(row, 1), new Version(row.getLong(2), row.getBytes(3))));
+        sql.commit();
+        return versions;
+    }
+
+    public final Map<Key, Version> loadSmall(Collection<Key> keys) throws SQLException {
+        return load(keys, MOST_BYTES_AHEAD);
+    }
+
+    public final Map<Key, Version> loadStamps(Collection<Key> keys) throws SQLException {
+        return load(keys, -1);
+    }
+
+    abstract void selectStates(Collection<Key> keys, int mostBytes, Statements.RowReader reader) throws SQLException;
+
+    public final List<Key> keys(Key from, Key until, int most) throws SQLException {
+        List<Key> keys = new ArrayList<>();
+        read(
+                "SELECT address FROM $_states WHERE address >= ? AND address < ? ORDER BY address LIMIT ?",
+                row -> keys.add(key(row, 1)),
+                from.bytes(),
+                until.bytes(),
+                most);
+        return keys;
+    }
+
+    // The steps of a commit.
+
+    public final void begin() throws SQLException {
+        sql.begin(Statements.Purpose.DURABLE);
+    }
+
+    /** Goes on in a block's own transaction, which the block will end. */
+    public final void join() throws SQLException {
+        sql.join();
+    }
+
+    /** Takes what it can of the locks without waiting for a row that exists, and notes what it found. */
+    public abstract void lock(Locks locks, Marker marker) throws SQLException;
+
+    /** The statements may be held back until {@link #commit} or {@link #flush}. */
+    public abstract void write(Locks locks, Writes writes, Marker marker) throws SQLException;
+
+    final void insert(Marker marker, boolean committed) throws SQLException {
+        sql.update(
+                committed
+                        ? "INSERT INTO $_commits VALUES (?, ?, true, $now)"
+                        : "INSERT INTO $_commits VALUES (?, ?, false, $now) ON CONFLICT DO NOTHING",
+                marker.node(),
+                marker.number());
+    }
+
+    public final void commit() throws SQLException {
+        sql.commit();
+    }
+
+    public final void flush() throws SQLException {
+        sql.flush();
+    }
+
+    public final void closeStatements() throws SQLException {
+        sql.close();
+    }
+
+    public final void rollback() throws SQLException {
+        sql.rollback();
+    }
+
+    /**
+     * Whether the commit with this marker happened. The insert waits for that commit if it is still under way, and bars
+     * it if it has yet to arrive, so the answer is final.
+     */
+    public final boolean happened(Marker marker) throws SQLException {
+        List<Boolean> answers = new ArrayList<>();
+        begin();
+        insert(marker, false);
+        sql.query(
+                "SELECT committed FROM $_commits WHERE node = ? AND number = ?",
+                row -> answers.add(row.getBoolean(1)),
+                marker.node(),
+                marker.number());
+        sql.commit();
+        return answers.get(0);
+    }
+
+    /** Deletes one node's markers, in ranges of numbers that each give their first and their last. */
+    public final void pruneMarkers(long node, List<long[]> ranges) throws SQLException {
+        sql.begin(Statements.Purpose.HINTS);
+        for (long[] range : ranges) {
+            sql.update("DELETE FROM $_commits WHERE node = ? AND number BETWEEN ? AND ?", node, range[0], range[1]);
+        }
+        sql.commit();
+    }
+
+    /** Deletes what JVMs that died have left behind. */
+    public final void pruneLeftovers(long markerMillis) throws SQLException {
+        sql.begin(Statements.Purpose.HINTS);
+        sql.update("DELETE FROM $_commits WHERE made_at < $now - ?", markerMillis);
+        sql.update("DELETE FROM $_claims WHERE expires_at < $now");
+        sql.update("DELETE FROM $_reservations WHERE expires_at < $now");
+        sql.commit();
+    }
+
+    // Requests and timers.
+
+    /** Up to {@code most} keys after {@code after} that have requests, in order. */
+    public final List<Waiting> waiting(Key after, int most, long node) throws SQLException {
+        List<Waiting> found = new ArrayList<>();
+        sql.begin(Statements.Purpose.READING);
+        selectWaiting(after, most, node, found);
+        sql.commit();
+        return found;
+    }
+
+    abstract void selectWaiting(Key after, int most, long node, List<Waiting> found) throws SQLException;
+
+    /** Gives up some claims, and takes or renews others. Returns those of {@code wanted} that this node now has. */
+    public final Set<Key> claim(Collection<Key> released, SortedSet<Key> wanted, long node, long millis)
+            throws SQLException {
+        Set<Key> claimed = new LinkedHashSet<>();
+        sql.begin(Statements.Purpose.HINTS);
+        changeClaims(released, wanted, node, millis, row -> claimed.add(key(row, 1)));
+        sql.commit();
+        return claimed;
+    }
+
+    abstract void changeClaims(
+            Collection<Key> released, SortedSet<Key> wanted, long node, long millis, Statements.RowReader claimed)
+            throws SQLException;
+
+    /** Each key's first requests, in order. A key is left out while its first is postponed. */
+    public final Map<Key, List<StoredRequest>> requests(Collection<Key> keys, int mostEach) throws SQLException {
+        Map<Key, List<StoredRequest>> found = new LinkedHashMap<>();
+        Set<Key> postponed = new HashSet<>();
+        sql.begin(Statements.Purpose.READING);
+        selectRequests(keys, mostEach, row -> {
+            Key key = key(row, 3);
+            if (!row.getBoolean(6)) {
+                postponed.add(key);
+            }
+            if (!postponed.contains(key)) {
+                byte[] name = row.getBytes(4);
+                Change.Timer timer = name == null ? null : new Change.Timer(key, new String(name, UTF_8));
+                found.computeIfAbsent(key, absent -> new ArrayList<>())
+                        .add(new StoredRequest(
+                                row.getLong(1), row.getLong(2), key, timer, row.getInt(5), row.getBytes(7)));
+            }
+        });
+        sql.commit();
+        return found;
+    }
+
+    abstract void selectRequests(Collection<Key> keys, int mostEach, Statements.RowReader reader) throws SQLException;
+
+    /** Empty if the request is gone. */
+    public final Optional<byte[]> body(long id) throws SQLException {
+        List<byte[]> bodies = new ArrayList<>();
+        read("SELECT body FROM $_requests WHERE id = ?", row -> bodies.add(row.getBytes(1)), id);
+        return bodies.stream().findAny();
+    }
+
+    /** Not positive if a timer is due, and {@code Long.MAX_VALUE} if there is none. */
+    public final long millisToNextTimer() throws SQLException {
+        return number("SELECT due - $now FROM $_requests WHERE due > 0 ORDER BY due LIMIT 1", Long.MAX_VALUE);
+    }
+
+    /** Puts up to {@code most} due timers behind their keys' requests, and returns those keys. */
+    public final Set<Key> fireTimers(int most) throws SQLException {
+        Set<Key> keys = new LinkedHashSet<>();
+        begin(); // durably, or after a crash of the database an id in some JVM's hand could be given out again
+        updateDueTimers(most, row -> keys.add(key(row, 1)));
+        sql.commit();
+        return keys;
+    }
+
+    abstract void updateDueTimers(int most, Statements.RowReader fired) throws SQLException;
+
+    /** Tells the JVMs that listen to look for requests. */
+    public abstract void announce(String storeId) throws SQLException;
+
+    public final long backlog() throws SQLException {
+        return number("SELECT count(*) FROM $_requests WHERE due <= $now", 0);
+    }
+
+    public final List<Letter> letters(String storeId, int most) throws SQLException {
+        List<Letter> letters = new ArrayList<>();
+        read(
+                "SELECT id, address, body, failure FROM $_letters ORDER BY failed_at, id LIMIT ?",
+                row -> letters.add(new Letter(storeId, row.getLong(1), key(row, 2), text(row, 3), text(row, 4))),
+                most);
+        return letters;
+    }
+
+    // Reservations.
+
+    public final List<Reserved> othersReservations(long node) throws SQLException {
+        List<Reserved> found = new ArrayList<>();
+        read(
+                "SELECT address, age, expires_at - $now FROM $_reservations WHERE node <> ? AND expires_at > $now",
+                row -> found.add(new Reserved(key(row, 1), row.getLong(2), row.getLong(3))),
+                node);
+        return found;
+    }
+
+    /** Replaces this node's reservations. */
+    public final void reserve(Map<Key, Long> ages, long node, long millis) throws SQLException {
+        sql.begin(Statements.Purpose.HINTS);
+        sql.update("DELETE FROM $_reservations WHERE node = ?", node);
+        insertReservations(ages, node, millis);
+        sql.commit();
+    }
+
+    abstract void insertReservations(Map<Key, Long> ages, long node, long millis) throws SQLException;
+
+    /** Gives the connection back. One that is not {@code sound} is first ended, so that no pool hands it out again. */
+    public final void close(boolean sound) throws SQLException {
+        try (Connection connection = sql.connection) {
+            if (sound) {
+                sql.close();
+            } else {
+                connection.abort(Runnable::run);
+            }
+        }
+    }
+
+    private void read(String query, Statements.RowReader reader, Object... parameters) throws SQLException {
+        sql.begin(Statements.Purpose.READING);
+        sql.query(query, reader, parameters);
+        sql.commit();
+    }
+
+    private long number(String query, long ifNone) throws SQLException {
+        long[] number = {ifNone};
+        read(query, row -> number[0] = row.getLong(1));
+        return number[0];
+    }
+
+    static Key key(ResultSet row, int column) throws SQLException {
+        return Key.stored(row.getBytes(column));
+    }
+
+    private static String text(ResultSet row, int column) throws SQLException {
+        return new String(row.getBytes(column), UTF_8);
+    }
+}

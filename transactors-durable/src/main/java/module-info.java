@@ -1,0 +1,14 @@
+import org.jspecify.annotations.NullMarked;
+
+/** Servers whose state, requests and timers outlive the JVM. Start at {@link io.transactors.durable.DurableServer}. */
+@NullMarked
+module io.transactors.durable {
+    requires transitive io.transactors;
+    requires com.fasterxml.jackson.databind;
+    requires com.fasterxml.jackson.datatype.jdk8;
+    requires com.fasterxml.jackson.datatype.jsr310;
+    requires org.slf4j;
+    requires org.xerial.sqlitejdbc;
+
+    exports io.transactors.durable;
+}

@@ -1,0 +1,39 @@
+-- Format 1 of a durable store. Run it in one transaction. For another table prefix, replace the default one throughout.
+CREATE TABLE transactors_store (format integer NOT NULL, id text PRIMARY KEY);
+
+CREATE TABLE transactors_states (address blob PRIMARY KEY, version integer NOT NULL, state blob NOT NULL)
+  WITHOUT ROWID;
+
+CREATE TABLE transactors_requests (
+  id integer PRIMARY KEY AUTOINCREMENT,
+  due integer NOT NULL DEFAULT 0,
+  retry_at integer NOT NULL DEFAULT 0,
+  origin integer,
+  tries integer NOT NULL DEFAULT 0,
+  address blob NOT NULL,
+  timer blob,
+  body blob NOT NULL);
+CREATE INDEX transactors_requests_order ON transactors_requests (due, address, id);
+CREATE UNIQUE INDEX transactors_requests_timer ON transactors_requests (address, timer) WHERE timer IS NOT NULL;
+
+CREATE TABLE transactors_letters (
+  id integer PRIMARY KEY,
+  origin integer NOT NULL,
+  address blob NOT NULL,
+  body blob NOT NULL,
+  failure blob NOT NULL,
+  failed_at integer NOT NULL);
+CREATE INDEX transactors_letters_order ON transactors_letters (failed_at, id);
+
+CREATE TABLE transactors_commits (
+  node integer, number integer, committed boolean NOT NULL, made_at integer NOT NULL, PRIMARY KEY (node, number))
+  WITHOUT ROWID;
+
+CREATE TABLE transactors_claims (address blob PRIMARY KEY, node integer NOT NULL, expires_at integer NOT NULL)
+  WITHOUT ROWID;
+
+CREATE TABLE transactors_reservations (
+  node integer, address blob, age integer NOT NULL, expires_at integer NOT NULL, PRIMARY KEY (node, address))
+  WITHOUT ROWID;
+
+INSERT INTO transactors_store VALUES (1, lower(hex(randomblob(16))));

@@ -1,0 +1,145 @@
+package io.transactors.durable;
+
+import static io.transactors.stm.Stm.afterRollback;
+import static io.transactors.stm.Stm.atomic;
+import static io.transactors.stm.Stm.check;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.transactors.insight.Insight;
+import io.transactors.internal.txn.Retry;
+import io.transactors.stm.ClosedException;
+import java.nio.file.Files;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+
+class OpenAndCloseTest extends Contract {
+    @Test
+    void aServerBelongsToOneOpenStore() {
+        assertThatThrownBy(() -> accounts.get("a")).isInstanceOf(ClosedException.class);
+        SqlStore store = site.open(accounts);
+        assertThatThrownBy(() -> site.open(journals, accounts)).isInstanceOf(IllegalStateException.class);
+        assertThatThrownBy(() -> journals.read("j")).isInstanceOf(ClosedException.class);
+        assertThatThrownBy(() -> site.open(elsewhere, new Accounts())).isInstanceOf(IllegalArgumentException.class);
+        assertThat(accounts.add("a", 1)).isOne();
+        store.close();
+        store.close();
+        assertThatThrownBy(() -> accounts.send("a", new Accounts.Get())).isInstanceOf(ClosedException.class);
+        assertThatThrownBy(store::backlog).isInstanceOf(ClosedException.class);
+    }
+
+    @Test
+    void manyOpenANewStoreAtOnce() throws Exception {
+        CyclicBarrier together = new CyclicBarrier(8);
+        inParallel(8, number -> {
+            Accounts own = new Accounts();
+            together.await();
+            site.openSender(own);
+            own.add("a", 1);
+        });
+        site.open(accounts);
+        assertThat(accounts.get("a")).isEqualTo(8);
+        assertThat(site.rows("transactors_store")).isOne();
+    }
+
+    @Test
+    void aNewerFormatIsRefusedUntouched() throws Exception {
+        try (SqlStore store = site.openSender(accounts)) {
+            accounts.send("a", new Accounts.Add(1));
+        }
+        site.execute("UPDATE transactors_store SET format = 2");
+        site.execute("DROP TABLE transactors_claims");
+        byte[] before = kind == Site.Kind.SQLITE ? Files.readAllBytes(site.file) : null;
+        assertThatThrownBy(() -> site.open(accounts))
+                .isInstanceOf(IllegalStateException.class)
+                .hasMessageContaining("format '2'");
+        if (before != null) {
+            assertThat(site.file).hasBinaryContent(before);
+        }
+        assertThat(site.rows("transactors_requests")).isOne();
+        assertThatThrownBy(() -> site.rows("transactors_claims")).isInstanceOf(SQLException.class);
+    }
+
+    @Test
+    void prefixesKeepStoresApartAndDdlCanBeForbidden() {
+        StoreOptions other = StoreOptions.defaults().tablePrefix("other_");
+        assertThatThrownBy(() -> site.open(other.withoutDdl(), elsewhere))
+                .isInstanceOf(IllegalStateException.class)
+                .hasMessageContaining("other_store");
+        site.open(other).close();
+        site.open(other.withoutDdl(), elsewhere);
+        site.open(accounts);
+        accounts.add("a", 1);
+        assertThat(elsewhere.get("a")).isZero();
+        assertThatThrownBy(() -> other.tablePrefix("x; drop")).isInstanceOf(IllegalArgumentException.class);
+    }
+
+    @Test
+    void closeLetsARunningHandlerFinishAndLeavesTheRestStored() throws Exception {
+        Gate gate = new Gate();
+        Accounts.Run slow = accounts.script(self -> {
+            gate.pass();
+            self.set(100L);
+        });
+        SqlStore store = site.open(StoreOptions.defaults().closeTimeout(Duration.ofDays(1)), accounts);
+        atomic(() -> {
+            accounts.send("a", slow);
+            accounts.send("a", new Accounts.Add(1));
+        });
+        gate.reached.await();
+        Task<Boolean> closing = startAction(store::close);
+        await(() -> Thread.getAllStackTraces().keySet().stream()
+                .anyMatch(thread -> thread.getName().equals("transactors-store-close")
+                        && thread.getState() == Thread.State.TIMED_WAITING));
+        gate.open.countDown();
+        closing.get();
+        assertThat(site.rows("transactors_claims")).isZero();
+        assertThat(site.openSender(accounts).backlog()).isOne();
+        assertThat(accounts.get("a")).isEqualTo(100);
+    }
+
+    @Test
+    void aHandlerThatOutlastsCloseIsNoFailure() throws Exception {
+        Gate gate = new Gate();
+        CountDownLatch undone = new CountDownLatch(1);
+        Accounts.Run stuck = accounts.script(self -> {
+            afterRollback(undone::countDown);
+            gate.pass();
+        });
+        SqlStore store = site.open(
+                StoreOptions.defaults().closeTimeout(Duration.ofMillis(50)).retryDelays(), accounts);
+        accounts.send("a", stuck);
+        gate.reached.await();
+        store.close();
+        undone.await();
+        elsewhere.script(self -> self.set(7L));
+        SqlStore next = site.open(elsewhere);
+        drain(next);
+        assertThat(elsewhere.get("a")).isEqualTo(7);
+        assertThat(next.deadLetters(1)).isEmpty();
+    }
+
+    @Test
+    void closeWakesABlockInRetryAndEndsEveryThread() throws Exception {
+        SqlStore store = site.open(accounts);
+        accounts.send("b", new Accounts.Add(1));
+        Task<Boolean> sleeper = startAction(() -> atomic(() -> check(accounts.get("a") > 0)));
+        await(() -> LockSupport.getBlocker(sleeper.thread) instanceof Retry);
+        store.close();
+        assertThat(sleeper.failure()).isInstanceOf(ClosedException.class);
+        await(() -> Thread.getAllStackTraces().keySet().stream()
+                .noneMatch(thread -> thread.getName().startsWith("transactors-store")));
+    }
+
+    @Test
+    void aHandlerCanCloseItsOwnStore() throws Exception {
+        SqlStore store = site.open(StoreOptions.defaults().closeTimeout(Duration.ofDays(1)), accounts);
+        accounts.send("a", accounts.script(self -> store.close()));
+        await(() -> Insight.stores().isEmpty());
+        assertThat(site.rows("transactors_requests")).isZero();
+    }
+}

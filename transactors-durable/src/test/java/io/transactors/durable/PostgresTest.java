@@ -1,0 +1,159 @@
+package io.transactors.durable;
+
+import static io.transactors.stm.Stm.atomic;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.zaxxer.hikari.HikariDataSource;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.postgresql.PGConnection;
+import org.sqlite.SQLiteDataSource;
+
+/** Ways in which a store on PostgreSQL can go wrong, and that SQLite does not have. */
+class PostgresTest extends StoreTestBase {
+    @Override
+    Site.Kind kind() {
+        return Site.Kind.POSTGRESQL;
+    }
+
+    @Test
+    void aRequestWithALowerIdThatCommitsLaterIsNotSkipped() throws Exception {
+        SqlStore store = site.open(accounts);
+        try (Connection late = site.connect()) {
+            late.setAutoCommit(false);
+            Site.execute(
+                    late,
+                    "INSERT INTO transactors_requests (address, body) VALUES ('account/a', '{\"@type\":\"Add\",\"cents\":10}')");
+            accounts.send("a", new Accounts.Add(1));
+            drain(store);
+            late.commit();
+        }
+        drain(store);
+        assertThat(accounts.get("a")).isEqualTo(11);
+    }
+
+    @Test
+    void aLockedRequestIsNotOvertaken() throws Exception {
+        try (SqlStore sender = site.openSender(journals)) {
+            journals.send("j", "first");
+            journals.send("j", "second");
+        }
+        try (Connection holder = site.connect()) {
+            holder.setAutoCommit(false);
+            Site.execute(holder, "SELECT 1 FROM transactors_requests WHERE body = '\"first\"' FOR UPDATE");
+            SqlStore store = site.open(journals);
+            await(() -> statsOfFirstStore().conflicts() > 1 || store.backlog() < 2);
+            holder.rollback();
+            drain(store);
+        }
+        assertThat(journals.read("j")).containsExactly("first", "second");
+    }
+
+    @Test
+    void aCancelWaitsForATimerThatIsBeingSet() throws Exception {
+        site.openSender(accounts);
+        try (Connection setter = site.connect()) {
+            setter.setAutoCommit(false);
+            Site.execute(
+                    setter,
+                    "INSERT INTO transactors_requests (address, timer, due, body) VALUES ('account/a', 't', 1, '{}')");
+            Task<Boolean> cancel = startAction(() -> accounts.cancel("a", "t"));
+            await(() -> cancel.isDone() || site.number("SELECT count(*) FROM pg_locks WHERE NOT granted") > 0);
+            setter.commit();
+            cancel.get();
+        }
+        assertThat(site.rows("transactors_requests")).isZero();
+    }
+
+    @Test
+    void commitsAreReadCommittedAndSynchronousWhateverThePoolsDefaults() throws Exception {
+        HikariDataSource pool = site.pool(site.url(), 4);
+        pool.setTransactionIsolation("TRANSACTION_SERIALIZABLE");
+        pool.setAutoCommit(false);
+        pool.setConnectionInitSql("SET synchronous_commit = off");
+        site.keep(SqlStore.open(pool, accounts));
+        site.execute("ALTER TABLE transactors_states ADD COLUMN settings text DEFAULT"
+                + " current_setting('transaction_isolation') || ', ' || current_setting('synchronous_commit')");
+        accounts.add("a", 1);
+        assertThat(site.rows("transactors_states WHERE settings = 'read committed, on'"))
+                .isOne();
+    }
+
+    @Test
+    void nothingIsLeftInASession() throws Exception {
+        HikariDataSource pool = site.pool(site.url(), 1);
+        try (SqlStore store = SqlStore.open(pool, StoreOptions.defaults().pollingOnly(), accounts)) {
+            accounts.send("a", new Accounts.Add(1));
+            drain(store);
+        }
+        try (Connection used = pool.getConnection();
+                ResultSet left = used.createStatement().executeQuery("""
+                        SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'
+                          AND name <> 'extra_float_digits'
+                        UNION ALL SELECT pg_listening_channels()
+                        UNION ALL SELECT locktype FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()""")) {
+            assertThat(left.next()).isFalse();
+        }
+    }
+
+    @Test
+    void aJvmThatOnlySendsNotifiesAfterItsCommit() throws Exception {
+        SqlStore sender = site.openSender(accounts);
+        try (Connection listener = site.connect()) {
+            Site.execute(listener, "LISTEN transactors_" + sender.store.id());
+            accounts.send("a", new Accounts.Add(1));
+            assertThat(listener.unwrap(PGConnection.class).getNotifications(0)).isNotEmpty();
+        }
+        drain(site.open(StoreOptions.defaults().pollingOnly(), elsewhere));
+        assertThat(accounts.get("a")).isOne();
+    }
+
+    @Test
+    void aPoolOfTwoServesManyBlocksWithSql() throws Exception {
+        SqlStore store = site.keep(
+                SqlStore.open(site.pool(site.url(), 2), StoreOptions.defaults().cacheBytes(0), accounts));
+        site.execute("CREATE TABLE orders (id integer)");
+        Accounts.Run insert = accounts.script(self -> {
+            Site.execute(store.database().connection(), "INSERT INTO orders VALUES (1)");
+            accounts.add("count", 1);
+        });
+        inParallel(10, client -> {
+            accounts.call("k" + client, insert);
+            accounts.send("k" + client, insert);
+        });
+        drain(store);
+        assertThat(List.of(accounts.get("count"), site.rows("orders"))).containsOnly(20L);
+    }
+
+    @Test
+    void aQueueKeepsWorkingUnderAnOldSnapshotAndHoldsNoneItself() throws Exception {
+        SqlStore store = site.open(accounts);
+        try (Connection old = site.connect()) {
+            old.setTransactionIsolation(Connection.TRANSACTION_REPEATABLE_READ);
+            old.setAutoCommit(false);
+            Site.execute(old, "SELECT count(*) FROM transactors_requests");
+            atomic(() -> IntStream.range(0, 1000).forEach(i -> accounts.send("a", new Accounts.Add(1))));
+            drain(store);
+        }
+        Gate gate = new Gate();
+        accounts.send("a", accounts.script(self -> gate.pass()));
+        gate.reached.await();
+        await(() -> site.rows("pg_stat_activity WHERE application_name = current_setting('application_name')"
+                        + " AND xact_start IS NOT NULL AND pid <> pg_backend_pid()")
+                == 0);
+        assertThat(accounts.get("a")).isEqualTo(1000);
+    }
+
+    @Test
+    void aSourceOfAnotherDatabaseIsRefused() {
+        SQLiteDataSource source = new SQLiteDataSource();
+        source.setUrl("jdbc:sqlite::memory:");
+        assertThatThrownBy(() -> SqlStore.open(source, accounts))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContaining("needs PostgreSQL");
+    }
+}

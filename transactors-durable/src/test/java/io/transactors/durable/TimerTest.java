@@ -1,0 +1,127 @@
+package io.transactors.durable;
+
+import static io.transactors.stm.Stm.atomic;
+import static io.transactors.stm.Stm.check;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.transactors.durable.internal.lane.Lane;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class TimerTest extends Contract {
+    private static final Duration DAY = Duration.ofDays(1);
+
+    @Test
+    void aTimerWaitsForItsDelayAndSurvivesTheStore() throws Exception {
+        long began = System.currentTimeMillis();
+        try (SqlStore sender = site.openSender(journals)) {
+            journals.schedule("j", "far", DAY, "far");
+            journals.scheduleAt("j", "far too", Instant.now().plus(DAY), "far");
+            assertThat(sender.backlog()).isZero();
+            journals.scheduleAt("j", "past", Instant.MIN, "past");
+            assertThat(sender.backlog()).isOne();
+            journals.schedule("j", "soon", Duration.ofMillis(400), "soon");
+        }
+        site.open(journals);
+        atomic(() -> check(journals.read("j").contains("soon")));
+        assertThat(System.currentTimeMillis() - began).isGreaterThanOrEqualTo(400);
+        assertThat(journals.read("j")).containsExactly("past", "soon");
+        assertThat(site.rows("transactors_requests")).isEqualTo(2);
+    }
+
+    @Test
+    void aTimerReplacesOnlyThatKeysTimerOfThatName() throws Exception {
+        try (SqlStore sender = site.openSender(journals)) {
+            journals.schedule("j", "t", Duration.ZERO, "replaced");
+            journals.schedule("k", "t", Duration.ZERO, "other key");
+            journals.schedule("j", "u", Duration.ZERO, "cancelled");
+            atomic(() -> {
+                journals.cancel("j", "t");
+                journals.schedule("j", "t", Duration.ZERO, "new");
+                journals.cancel("j", "u");
+                journals.cancel("j", "never set");
+            });
+        }
+        drain(site.open(journals));
+        assertThat(journals.read("j")).containsExactly("new");
+        assertThat(journals.read("k")).containsExactly("other key");
+        assertThat(site.rows("transactors_requests")).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aTimerThatIsCancelledOrReplacedWhileItsHandlerRunsHasNoEffect(boolean replace) throws Exception {
+        Gate gate = new Gate();
+        SqlStore store = site.open(accounts);
+        site.openSender(elsewhere);
+        accounts.schedule("a", "t", Duration.ZERO, accounts.script(self -> {
+            gate.pass();
+            self.set(100L);
+        }));
+        gate.reached.await();
+        if (replace) {
+            elsewhere.schedule("a", "t", DAY, new Accounts.Add(1000));
+        } else {
+            elsewhere.cancel("a", "t");
+        }
+        gate.open.countDown();
+        accounts.send("a", new Accounts.Add(1));
+        drain(store);
+        assertThat(accounts.get("a")).isOne();
+        assertThat(site.rows("transactors_requests")).isEqualTo(replace ? 1 : 0);
+    }
+
+    @Test
+    void aCancelBeatsTheHandlerThatFollowsItInOneSharedCommit() throws Exception {
+        Gate gate = new Gate();
+        AtomicReference<Thread> handler = new AtomicReference<>();
+        SqlStore store = site.open(accounts, journals);
+        accounts.schedule("a", "t", Duration.ZERO, accounts.script(self -> {
+            self.state();
+            handler.set(Thread.currentThread());
+            gate.pass();
+            self.set(100L);
+        }));
+        gate.reached.await();
+        CountDownLatch resume = stall(store);
+        Task<Boolean> cancel = startAction(() -> accounts.cancel("a", "t")).queued();
+        gate.open.countDown();
+        await(() -> LockSupport.getBlocker(handler.get()) instanceof Lane);
+        resume.countDown();
+        cancel.get();
+        assertThat(accounts.get("a")).isZero();
+    }
+
+    @Test
+    void aHandlerCancelsADueTimerThatWaitsBehindIt() throws Exception {
+        Accounts.Run cancel = accounts.script(self -> accounts.cancel("a", "t"));
+        try (SqlStore sender = site.openSender(accounts)) {
+            accounts.send("a", cancel);
+            accounts.schedule("a", "t", Duration.ZERO, new Accounts.Add(100));
+            sender.store.link().writer().call(tables -> tables.fireTimers(1));
+            accounts.send("a", new Accounts.Add(1));
+        }
+        drain(site.open(accounts));
+        assertThat(accounts.get("a")).isOne();
+    }
+
+    @Test
+    void aTimerCanSetItselfAgain() throws Exception {
+        SqlStore store = site.open(accounts);
+        Accounts.Run tick = accounts.script(self -> {
+            self.set(self.state() + 1);
+            if (self.state() < 5) {
+                accounts.schedule(self.key(), "tick", Duration.ZERO, new Accounts.Run("script 0"));
+            }
+        });
+        accounts.schedule("a", "tick", Duration.ZERO, tick);
+        drain(store);
+        assertThat(accounts.get("a")).isEqualTo(5);
+    }
+}

@@ -1,0 +1,337 @@
+package io.transactors.durable.internal.form;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import com.fasterxml.jackson.annotation.JsonAlias;
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
+import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.annotation.JsonTypeName;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.time.Period;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.Supplier;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class CodecTest {
+    /** Stands for a server's declaration. */
+    abstract static class Declared<T> {
+        Codec<T> codec() {
+            return Codec.ofTypeArgument(getClass(), Declared.class, 0);
+        }
+
+        String json(T value) {
+            return new String(codec().encode(value, 1_000_000, () -> "The value"), UTF_8);
+        }
+
+        T read(String json) throws Unreadable {
+            return codec().decode(json.getBytes(UTF_8));
+        }
+    }
+
+    sealed interface Value {}
+
+    sealed interface Scalar extends Value {}
+
+    enum Colour implements Scalar {
+        RED,
+        GREEN {}
+    }
+
+    record Nothing() implements Scalar {}
+
+    record Numbers(
+            byte b,
+            short s,
+            int i,
+            long l,
+            float f,
+            double d,
+            char c,
+            boolean isOn,
+            Long boxed,
+            BigDecimal exact,
+            BigInteger big)
+            implements Scalar {}
+
+    record Text(String text, UUID id, Optional<String> maybe, Colour colour) implements Scalar {
+        public boolean isEmpty() {
+            return text == null;
+        }
+    }
+
+    record Times(
+            Instant instant,
+            Duration duration,
+            LocalDate date,
+            LocalDateTime local,
+            ZonedDateTime zoned,
+            OffsetDateTime offset,
+            Period period,
+            ZoneId zone)
+            implements Scalar {}
+
+    record Box<T>(T content) {}
+
+    record Nested(
+            Value one,
+            List<Value> list,
+            Set<Colour> set,
+            Map<String, Value> byText,
+            Map<Long, List<String>> byNumber,
+            Box<Value> box)
+            implements Value {}
+
+    private static final Declared<Value> VALUES = new Declared<>() {};
+    private static final List<String> ZONES = List.of("UTC", "Z", "+05:45", "Europe/Berlin", "America/St_Johns");
+
+    private static final class Dice {
+        private final Random random;
+
+        Dice(long seed) {
+            random = new Random(seed);
+        }
+
+        Value value(int depth) {
+            return switch (random.nextInt(depth > 0 ? 7 : 5)) {
+                case 0 -> colour();
+                case 1 -> new Nothing();
+                case 2 -> numbers();
+                case 3 ->
+                    new Text(
+                            orNull(text()),
+                            orNull(new UUID(number(), number())),
+                            Optional.ofNullable(orNull(text())),
+                            orNull(colour()));
+                case 4 -> times();
+                default -> nested(depth - 1);
+            };
+        }
+
+        private Value numbers() {
+            double[] doubles = {
+                0,
+                -0.0,
+                Double.NaN,
+                Double.NEGATIVE_INFINITY,
+                Double.MIN_VALUE,
+                Double.longBitsToDouble(random.nextLong())
+            };
+            return new Numbers(
+                    (byte) number(),
+                    (short) number(),
+                    (int) number(),
+                    number(),
+                    (float) doubles[random.nextInt(6)],
+                    doubles[random.nextInt(6)],
+                    (char) number(),
+                    random.nextBoolean(),
+                    orNull(number()),
+                    orNull(BigDecimal.valueOf(number(), random.nextInt(40) - 20)),
+                    orNull(BigInteger.valueOf(number()).pow(3)));
+        }
+
+        private Value times() {
+            Instant instant = Instant.ofEpochSecond(number() % 400_000_000_000L, random.nextInt(1_000_000_000));
+            ZonedDateTime zoned = instant.atZone(ZoneId.of(ZONES.get(random.nextInt(ZONES.size()))));
+            return new Times(
+                    orNull(instant),
+                    Duration.ofNanos(number()),
+                    zoned.toLocalDate(),
+                    zoned.toLocalDateTime(),
+                    zoned,
+                    zoned.toOffsetDateTime(),
+                    Period.of(random.nextInt(9), -random.nextInt(20), 0),
+                    zoned.getZone());
+        }
+
+        private Value nested(int depth) {
+            Map<String, Value> byText = new HashMap<>();
+            some(this::text).forEach(key -> byText.put(key, orNull(value(depth))));
+            Map<Long, List<String>> byNumber = new TreeMap<>();
+            some(this::number).forEach(key -> byNumber.put(key, some(this::text)));
+            return new Nested(
+                    orNull(value(depth)),
+                    orNull(some(() -> orNull(value(depth)))),
+                    Set.copyOf(some(this::colour)),
+                    byText,
+                    byNumber,
+                    new Box<>(orNull(value(depth))));
+        }
+
+        private Colour colour() {
+            return random.nextBoolean() ? Colour.RED : Colour.GREEN;
+        }
+
+        private long number() {
+            long[] numbers = {0, -1, Long.MIN_VALUE, Long.MAX_VALUE, random.nextLong(), random.nextInt(1000)};
+            return numbers[random.nextInt(numbers.length)];
+        }
+
+        private String text() {
+            List<String> pieces = List.of(
+                    "\0",
+                    "\"",
+                    "\\",
+                    "@type",
+                    "\n",
+                    "\ud83d\ude00",
+                    "\u00e9",
+                    "null",
+                    "" + (char) random.nextInt(0xd800));
+            return String.join("", some(() -> pieces.get(random.nextInt(pieces.size()))));
+        }
+
+        private <T> List<T> some(Supplier<T> maker) {
+            return Stream.generate(maker).limit(random.nextInt(4)).toList();
+        }
+
+        private <T> T orNull(T value) {
+            return random.nextInt(4) == 0 ? null : value;
+        }
+    }
+
+    private static LongStream seeds() {
+        long first = Long.getLong("seed", 0);
+        return LongStream.range(first, first + Long.getLong("seeds", 2000));
+    }
+
+    @Test
+    void everyValueIsReadBackEqualAndNamesNoClass() throws Unreadable {
+        Codec<Value> codec = VALUES.codec();
+        for (long seed : seeds().toArray()) {
+            Value value = new Dice(seed).value(3);
+            byte[] stored =
+                    codec.encode(value, Integer.MAX_VALUE, () -> "The value of seed " + seed + ", " + value + ",");
+            assertThat(codec.decode(stored)).as("seed %d", seed).isEqualTo(value);
+            assertThat(new String(stored, UTF_8)).as("seed %d", seed).doesNotContain("java.", "CodecTest");
+        }
+    }
+
+    @Test
+    void damagedBytesAreAValueOrAClearRefusal() {
+        Codec<Value> codec = VALUES.codec();
+        seeds().forEach(seed -> {
+            Random random = new Random(seed);
+            byte[] stored = codec.encode(new Dice(seed).value(2), Integer.MAX_VALUE, () -> "seed " + seed);
+            byte[] cut = Arrays.copyOf(stored, random.nextInt(stored.length));
+            assertThatThrownBy(() -> codec.decode(cut), "seed %d", seed)
+                    .isInstanceOfSatisfying(
+                            Unreadable.class,
+                            refusal -> assertThat(refusal.isDamaged()).isTrue());
+            stored[random.nextInt(stored.length)] = (byte) random.nextInt();
+            Throwable thrown = catchThrowable(() -> codec.decode(stored));
+            assertThat(thrown == null || thrown instanceof Unreadable)
+                    .as("seed %d: %s", seed, thrown)
+                    .isTrue();
+        });
+    }
+
+    @Test
+    void onlyWhatDiffersFromAnAbsentFieldIsWritten() {
+        assertThat(VALUES.json(new Numbers((byte) 0, (short) 0, 0, 0, 0, -0.0, '\0', false, 0L, null, null)))
+                .isEqualTo("{\"@type\":\"Numbers\",\"d\":-0.0,\"boxed\":0}");
+        assertThat(VALUES.json(new Text("", null, Optional.empty(), null)))
+                .isEqualTo("{\"@type\":\"Text\",\"text\":\"\"}");
+        assertThat(VALUES.json(Colour.GREEN)).isEqualTo("[\"Colour\",\"GREEN\"]");
+    }
+
+    @Test
+    void whatIsNotKnownIsNeitherDroppedNorTakenForDamage() {
+        for (String json : List.of(
+                "{\"@type\":\"Newer\"}",
+                "{\"@type\":\"Nothing\",\"field\":1}",
+                "{\"@type\":\"Text\",\"colour\":\"BLUE\"}",
+                "{\"@type\":\"Numbers\",\"i\":1.5}",
+                "{\"@type\":\"Numbers\",\"i\":3000000000}",
+                "{\"@type\":\"java.lang.ProcessBuilder\"}",
+                "{\"@type\":\"" + Nothing.class.getName() + "\"}")) {
+            assertThatThrownBy(() -> VALUES.read(json), json)
+                    .isInstanceOfSatisfying(
+                            Unreadable.class,
+                            refusal -> assertThat(refusal.isDamaged()).isFalse());
+        }
+    }
+
+    sealed interface Renamed {}
+
+    @JsonTypeName("Before")
+    @JsonIgnoreProperties("dropped")
+    record After(
+            @JsonAlias("old") int current,
+            @JsonProperty("kept") String moved,
+            long added) implements Renamed {}
+
+    @Test
+    void annotationsRenameAndDrop() throws Unreadable {
+        Declared<Renamed> declared = new Declared<>() {};
+        Renamed read = declared.read("{\"@type\":\"Before\",\"old\":1,\"kept\":\"x\",\"dropped\":[]}");
+        assertThat(read).isEqualTo(new After(1, "x", 0));
+        assertThat(declared.json(read)).isEqualTo("{\"@type\":\"Before\",\"current\":1,\"kept\":\"x\"}");
+    }
+
+    @JsonTypeInfo(use = JsonTypeInfo.Id.CLASS)
+    interface ByClass {}
+
+    record Chosen() implements ByClass {}
+
+    record ByClassInField(
+            @JsonTypeInfo(use = JsonTypeInfo.Id.CLASS) Object any) {}
+
+    @Test
+    void whatWouldNotBeReadBackEqualOrWouldNameAClassIsRefused() {
+        List<Runnable> refused = List.of(
+                () -> new Declared<Box<Object>>() {}.json(new Box<>(new Nothing())),
+                () -> new Declared<Box<Object>>() {}.json(new Box<>(5L)),
+                () -> new Declared<Box<Class<?>>>() {}.json(new Box<>(String.class)),
+                () -> new Declared<Map<Class<?>, String>>() {}.json(Map.of(String.class, "")),
+                () -> new Declared<Map<Nothing, String>>() {}.json(Map.of(new Nothing(), "")),
+                () -> new Declared<Box<StringBuilder>>() {}.json(new Box<>(new StringBuilder())),
+                () -> new Declared<ByClass>() {}.json(new Chosen()),
+                () -> new Declared<ByClassInField>() {}.json(new ByClassInField(new Chosen())),
+                () -> new Declared<Object>() {}.codec());
+        assertThat(refused)
+                .allSatisfy(writing -> assertThatThrownBy(writing::run).isInstanceOf(IllegalArgumentException.class));
+    }
+
+    @Test
+    void arraysCountAsEqualByTheirContents() throws Unreadable {
+        Declared<List<Box<byte[]>>> declared = new Declared<>() {};
+        assertThat(declared.read(declared.json(List.of(new Box<>(new byte[] {1, 2}))))
+                        .get(0)
+                        .content())
+                .containsExactly(1, 2);
+    }
+
+    sealed interface Ambiguous {
+        record Same() implements Ambiguous {}
+    }
+
+    record Same() implements Ambiguous {}
+
+    @Test
+    void twoTypesWithOneNameAreRefusedAtOnce() {
+        assertThatThrownBy(() -> new Declared<Ambiguous>() {}.codec()).hasMessageContaining("@JsonTypeName");
+    }
+}
