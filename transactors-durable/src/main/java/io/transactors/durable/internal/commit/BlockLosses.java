@@ -38,12 +38,14 @@ final class BlockLosses implements Decider.Losses {
     private Set<Key> read = Set.of();
     private Set<Key> changed = Set.of();
     private boolean ranSql;
+    private long commitNanos;
 
     BlockLosses(Commits commits) {
         this.commits = commits;
     }
 
-    void add(Outcome loss, Set<Key> keysRead, Set<Key> keysChanged, long nanos, boolean withSql) {
+    void add(Outcome loss, Set<Key> keysRead, Set<Key> keysChanged, long nanos, long nanosInCommit, boolean withSql) {
+ commitNanos = nanosInCommit;
         outcome = loss;
         read = keysRead;
         changed = keysChanged;
@@ -61,9 +63,9 @@ final class BlockLosses implements Decider.Losses {
         try {
             boolean heldUpElsewhere = reserves && reserve(txn);
             if (loss == Outcome.BUSY) {
-                pause(
-                        txn,
-                        ThreadLocalRandom.current().nextLong(SHORTEST_PAUSE << Math.min(losses, MOST_PAUSE_DOUBLINGS)));
+                // The lock's holder may need a ref that this block kept locked while it waited, and must get its turn.
+long backOff = SHORTEST_PAUSE << Math.min(losses, MOST_PAUSE_DOUBLINGS);
+pause(txn, commitNanos / 4 + ThreadLocalRandom.current().nextLong(backOff));
             }
             if (ranSql && reserves) {
                 awaitQueuedCommits(txn);

@@ -209,7 +209,7 @@ public final class SqlRun extends RunView implements Decider {
         commits.link.tally().conflicts.increment();
         BlockLosses losses = earlierLosses == null ? new BlockLosses(commits) : earlierLosses;
         Set<Key> changed = keysEverSet();
-        losses.add(outcome, reads().keySet(), changed, ended - began, owner.isPinned());
+        losses.add(outcome, reads().keySet(), changed, ended - began, Deadline.now() - ended, owner.isPinned());
         Resources.remember(owner, losses);
     }
 
