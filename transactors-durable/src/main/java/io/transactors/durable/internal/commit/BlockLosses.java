@@ -45,7 +45,7 @@ final class BlockLosses implements Decider.Losses {
     }
 
     void add(Outcome loss, Set<Key> keysRead, Set<Key> keysChanged, long nanos, long nanosInCommit, boolean withSql) {
- commitNanos = nanosInCommit;
+        commitNanos = nanosInCommit;
         outcome = loss;
         read = keysRead;
         changed = keysChanged;
@@ -64,8 +64,8 @@ final class BlockLosses implements Decider.Losses {
             boolean heldUpElsewhere = reserves && reserve(txn);
             if (loss == Outcome.BUSY) {
                 // The lock's holder may need a ref that this block kept locked while it waited, and must get its turn.
-long backOff = SHORTEST_PAUSE << Math.min(losses, MOST_PAUSE_DOUBLINGS);
-pause(txn, commitNanos / 4 + ThreadLocalRandom.current().nextLong(backOff));
+                long backOff = SHORTEST_PAUSE << Math.min(losses, MOST_PAUSE_DOUBLINGS);
+                pause(txn, commitNanos / 4 + ThreadLocalRandom.current().nextLong(backOff));
             }
             if (ranSql && reserves) {
                 awaitQueuedCommits(txn);
