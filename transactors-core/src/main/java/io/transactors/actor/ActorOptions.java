@@ -80,7 +80,10 @@ public final class ActorOptions {
         if (most < 1) {
             throw new IllegalArgumentException("The number of restarts must be at least 1, but is " + most);
         }
-        Restarts policy = new Restarts(most, Deadline.nanosOfSetting("The first delay", firstDelay), Deadline.nanosOfSetting("The longest delay", longestDelay));
+        Restarts policy = new Restarts(
+                most,
+                Deadline.nanosOfSetting("The first delay", firstDelay),
+                Deadline.nanosOfSetting("The longest delay", longestDelay));
         if (policy.longestDelay < policy.firstDelay) {
             throw new IllegalArgumentException(
                     "The longest delay, " + longestDelay + ", is shorter than the first, " + firstDelay);

@@ -103,7 +103,7 @@ final class EndFutures {
         @Override
         public CompletableFuture<@Nullable Void> completeOnTimeout(
                 @Nullable Void nothing, long timeout, TimeUnit unit) {
-            return getUnshared().completeOnTimeout(nothing, timeout, unit);
+            return getUnshared().completeOnTimeout(null, timeout, unit);
         }
     }
 }

@@ -1,6 +1,5 @@
 package io.transactors.actor;
 
-import java.util.Objects;
 import io.transactors.internal.server.ServerCore;
 import io.transactors.internal.support.Deadline;
 import io.transactors.stm.CallFailedException;
@@ -9,6 +8,7 @@ import io.transactors.stm.DeadlockException;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionTimeoutException;
 import java.time.Duration;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,6 +1,5 @@
 package io.transactors.actor;
 
-import static io.transactors.stm.Stm.afterRollback;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static io.transactors.stm.Stm.orElse;
@@ -8,6 +7,7 @@ import static io.transactors.testing.Actors.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.insight.Insight;
 import io.transactors.stm.DeadlockException;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TRef;
@@ -15,7 +15,6 @@ import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Task;
 import io.transactors.testing.OpenBlock;
 import io.transactors.testing.Planned;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
@@ -109,19 +108,17 @@ class UndoneSendTest {
     @Test
     void anEarlierSendStillCountsInTheWaitForGraph() {
         Mailbox<String> bin = new Mailbox<>();
-        CountDownLatch rolledBack = new CountDownLatch(1);
-        Task<Void> worker = spawn(() -> atomic(() -> requests.receive()));
-        atomic(() -> {
-            if (rolledBack.getCount() > 0) {
-                afterRollback(rolledBack::countDown);
-                requests.send("taken");
-                requests.send("queued");
-                Planned.undo(() -> bin.send("undone"));
-                replies.receive(Actors.LIMIT);
-            }
-        });
-        assertThat(rolledBack.getCount()).as("the cycle was found and broken").isZero();
-        requests.send("last");
+        Task<Void> worker = spawn(() -> Stm.options().named("worker").atomic(() -> requests.receive()));
+        Task<Void> asker = spawn(() -> Stm.options().named("asker").atomic(() -> {
+            requests.send("taken");
+            Planned.undo(() -> bin.send("undone"));
+            replies.receive();
+        }));
+        Actors.awaitTrue(
+                "the asker's wait for the worker to show",
+                () -> Insight.waitGraph().lines().anyMatch(line -> line.matches("block 'asker'.*: block 'worker'.*")));
+        replies.send("enough");
+        asker.join();
         worker.join();
     }
 }

@@ -28,7 +28,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -68,7 +67,7 @@ class WaitForGraphTest {
     }
 
     @Test
-    void aQueuedCallIsServedOnceTheHolderComesToDependOnItThroughAThird() {
+    void aHolderThatComesToDependOnAQueuedCallerThroughAThirdRunsAgainAfterIt() {
         Mailbox<String> first = new Mailbox<>();
         Mailbox<String> second = new Mailbox<>();
         Gate gate = new Gate();
@@ -88,11 +87,12 @@ class WaitForGraphTest {
         Task<Void> relay =
                 spawn(() -> atomic(() -> second.send(first.receive()))).awaitBlocked();
         gate.open();
-        assertThat(sender.join()).isEqualTo(11);
-        assertThat(stranger.join()).isEqualTo(111);
+        assertThat(sender.join()).as("it sees none of the holder's work").isIn(10L, 110L);
+        stranger.join();
         holder.join();
         relay.join();
-        assertThat(olderRuns).hasValue(1);
+        assertThat(a.balance.get()).isEqualTo(111);
+        assertThat(olderRuns).hasValueGreaterThan(1);
     }
 
     @Test
@@ -276,10 +276,10 @@ class WaitForGraphTest {
 
     /** Each block has sent what the other will not take. The younger changes its mind in its fourth run. */
     @Test
-    void aCycleOfReceivesIsBrokenAtTheYoungestAfterADelayThatDoubles() {
+    void aCycleOfReceivesIsBrokenAtTheYoungest() {
         Mailbox<String> desk = new Mailbox<>();
         Mailbox<String> answers = new Mailbox<>();
-        List<Long> starts = new CopyOnWriteArrayList<>();
+
         Task<String> older = compute(() -> atomic(() -> {
                     olderRuns.incrementAndGet();
                     desk.send("question");
@@ -288,8 +288,7 @@ class WaitForGraphTest {
                 .awaitBlocked();
         letTimePass();
         atomic(() -> {
-            starts.add(System.nanoTime());
-            if (starts.size() <= 3) {
+            if (youngerRuns.incrementAndGet() <= 3) {
                 answers.send("counter-question");
                 desk.receive("never sent"::equals);
             }
@@ -297,10 +296,7 @@ class WaitForGraphTest {
         });
         assertThat(older.join()).isEqualTo("answer to question");
         assertThat(olderRuns).hasValue(1);
-        for (int i = 0; i < 3; i++) {
-            assertThat(Duration.ofNanos(starts.get(i + 1) - starts.get(i)))
-                    .isGreaterThanOrEqualTo(Duration.ofMillis(50L << i));
-        }
+        assertThat(youngerRuns).hasValue(4);
     }
 
     @Test
@@ -328,15 +324,17 @@ class WaitForGraphTest {
     /** Both hangs are in one test so that they share the seconds before the warning. */
     @Test
     void waitsThatNothingResolvesAreLoggedOnceWithTheirChain() {
-        Barrier barrier = new Barrier(2);
+        Gate inBlock = new Gate();
         Gate gate = new Gate();
         Server<Step, Boolean> stuck = runner(named("stuck"));
         try (LogCapture log = new LogCapture()) {
-            List<Task<Void>> parties = Stream.of("early", "late", "later")
-                    .map(name -> spawn(() -> Stm.options().named(name).atomic(() -> {
-                                a.call(1L);
-                                barrier.await();
-                            }))
+            Task<Void> holder = spawn(() -> Stm.options().named("early").atomic(() -> {
+                a.call(1L);
+                inBlock.pass();
+            }));
+            inBlock.awaitArrival();
+            List<Task<Long>> callers = Stream.of("late", "later")
+                    .map(name -> compute(() -> Stm.options().named(name).atomic(() -> a.call(1L)))
                             .awaitBlocked())
                     .toList();
             Task<Boolean> gaveUp = compute(() -> stuck.call(gate::pass, LIMIT));
@@ -347,14 +345,13 @@ class WaitForGraphTest {
 
             assertThat(log.awaitLineWith("server 'a'"))
                     .startsWith("WARN")
-                    .containsSubsequence("block 'late", "server 'a'", "block 'early'", "barrier");
+                    .containsSubsequence("block 'late", "server 'a'", "block 'early'", "running");
             log.awaitLineWith("server 'stuck'");
             gate.open();
             behindIt.join();
-            for (int i = 2; i >= 0; i--) {
-                parties.get(i).thread().interrupt();
-                assertThat(parties.get(i).failure()).isInstanceOf(TransactionInterruptedException.class);
-            }
+            inBlock.open();
+            holder.join();
+            callers.forEach(Task::join);
             assertThat(log.linesWith("server 'a'")).hasSize(1);
         }
     }

@@ -28,7 +28,9 @@ class TalkTest {
     @ParameterizedTest
     @EnumSource
     void aSeedFixesTheProgram(Talk kind) {
-        assertThat(kind.generate(7, Mode.MIXED).equals(kind.generate(7, Mode.MIXED))).isTrue();
-        assertThat(kind.generate(8, Mode.MIXED).equals(kind.generate(7, Mode.MIXED))).isFalse();
+        assertThat(kind.generate(7, Mode.MIXED).equals(kind.generate(7, Mode.MIXED)))
+                .isTrue();
+        assertThat(kind.generate(8, Mode.MIXED).equals(kind.generate(7, Mode.MIXED)))
+                .isFalse();
     }
 }

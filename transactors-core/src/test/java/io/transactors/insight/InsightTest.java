@@ -20,6 +20,7 @@ import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.management.JMX;
 import javax.management.ObjectName;
@@ -87,20 +88,26 @@ class InsightTest {
     void theWaitGraphShowsWhoWaitsForWhomAndKeepsNamesAsText() {
         Echo echo = new Echo("e\"];x\\ &lt;");
         Mailbox<String> go = new Mailbox<>(ActorOptions.defaults().named("go"));
+        CountDownLatch holding = new CountDownLatch(1);
+        CountDownLatch seen = new CountDownLatch(1);
         Actors.Task<Void> holder = spawn(() -> Stm.options().named("holder").atomic(() -> {
-                    echo.call("x");
-                    go.receive();
-                }))
-                .awaitBlocked();
+            echo.call("x");
+            holding.countDown();
+            Actors.await(seen);
+        }));
+        Actors.await(holding);
+        Actors.Task<Void> receiver = spawn(() -> Stm.options().named("receiver").atomic(() -> go.receive()));
         Actors.Task<Void> waiter = spawn(() -> Stm.options().named("waiter").atomic(() -> echo.call("y")));
         awaitTrue("both waits", () -> Insight.waitGraph().lines().count() == 2);
 
         assertThat(Insight.waitGraph())
                 .containsPattern("block 'waiter' .* waits for server 'e.*: block 'holder'")
-                .containsPattern("block 'holder' .* waits for a message in mailbox 'go'");
+                .containsPattern("block 'receiver' .* waits for a message in mailbox 'go'");
         assertThat(Insight.waitGraphAsDot()).contains("[label=\"server 'e\\\"];x\\\\ &amp;lt;'\"];");
 
         go.send("now");
+        seen.countDown();
+        receiver.join();
         holder.join();
         waiter.join();
         assertThat(Insight.waitGraph()).isEmpty();

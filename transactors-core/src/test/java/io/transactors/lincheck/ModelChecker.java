@@ -52,6 +52,7 @@ final class ModelChecker {
         options.addGuarantee(forClasses(
                                 INTERNAL + "txn.ThreadState",
                                 INTERNAL + "support.StackProbe",
+                                INTERNAL + "waiting.Detector",
                                 INTERNAL + "events.Flight")
                         .allMethods()
                         .ignore())

@@ -15,7 +15,6 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import io.transactors.internal.rerun.RollbackSignal;
 import io.transactors.testing.Actors.Task;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;

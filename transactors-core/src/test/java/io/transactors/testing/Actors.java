@@ -2,6 +2,7 @@ package io.transactors.testing;
 
 import static org.assertj.core.api.Assertions.fail;
 
+import io.transactors.insight.Insight;
 import io.transactors.internal.support.Threads;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -140,7 +141,7 @@ public final class Actors {
     }
 
     private static AssertionError hang(String what) {
-        StringBuilder dump = new StringBuilder("Gave up waiting for " + what);
+        StringBuilder dump = new StringBuilder("Gave up waiting for " + what + "\n" + Insight.waitGraph());
         Thread.getAllStackTraces().forEach((thread, frames) -> {
             dump.append("\n").append(thread).append(' ').append(thread.getState());
             Arrays.stream(frames)

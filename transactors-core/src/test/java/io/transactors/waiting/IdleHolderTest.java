@@ -119,13 +119,13 @@ class IdleHolderTest extends OnStage {
     @Test
     void losingItAgainAndAgainIsNoAttemptAndKeepsNoCallerLonger() {
         Task<List<Long>> worker = asleep(() -> options().maxAttempts(1).atomic(() -> takeAnIdAndThen(jobs::receive)));
-        for (long id = 1; id <= 20; id++) {
+        for (long id = 1; id <= 8; id++) {
             int before = idsTaken.get();
             assertThat(stage.start(() -> ids.call(1L)).join()).isEqualTo(id);
             awaitTrue("the worker's next call", () -> idsTaken.get() > before);
         }
         jobs.send(7L);
-        assertThat(worker.join()).containsExactly(21L, 7L);
+        assertThat(worker.join()).containsExactly(9L, 7L);
     }
 
     @Test

@@ -11,6 +11,7 @@ import io.transactors.internal.txn.Claims;
 import io.transactors.internal.txn.EffectLog;
 import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.ForkState;
+import io.transactors.internal.txn.Participant;
 import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.ThreadState;
 import io.transactors.internal.txn.Txn;
@@ -206,14 +207,18 @@ public final class Blocks {
         if (shared != null) {
             shared.lasting.committed();
         }
-        if (extras.participant != null) {
-            extras.participant.release();
+        Participant participant = extras.participant;
+        if (participant != null) {
+            participant.release();
         }
         txn.clearRun();
         txn.history = null;
         txn.inUse = false;
         if (effects != null) {
             effects.afterCommit();
+        }
+        if (participant != null) {
+            participant.afterHooks();
         }
     }
 }

@@ -11,6 +11,7 @@ import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Validation;
 import io.transactors.stm.Resource;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
@@ -36,20 +37,27 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
     private final ReentrantLock gate;
     private final EffectLog effects = new EffectLog();
     private final Supplier<T> task;
-    private final Txn txn;
+
+    /** Dropped with the result, since the caller's log keeps the fork until the run ends. */
+    private @Nullable Txn own;
+
+    private final boolean isBranch;
     private final boolean parallel;
     private final long deadline;
 
     private volatile @Nullable Thread worker;
     private volatile boolean abandoned;
     private volatile boolean done;
+    private boolean failed;
     private @Nullable T result;
     private @Nullable Throwable failure;
 
     public Fork(Txn caller, boolean parallel, Supplier<T> task) {
         this.caller = caller;
-        this.txn = new Txn(caller.threadState, caller.epoch);
+        Txn txn = new Txn(caller.threadState, caller.epoch);
+        this.own = txn;
         this.task = task;
+        this.isBranch = parallel;
         this.outer = caller.fork();
         this.parallel = parallel || (outer != null && outer.isParallel());
         this.gate = caller.shared().gate;
@@ -77,6 +85,7 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
     }
 
     private void work() {
+        Txn txn = Objects.requireNonNull(own);
         Thread thread = Thread.currentThread();
         worker = thread;
         ThreadState threadState = ThreadState.ofThisThread();
@@ -93,6 +102,7 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
         } catch (Throwable thrown) {
             failure = thrown;
         } finally {
+            failed = failure != null || txn.verdict != null;
             txn.runner = null;
             threadState.latest = previous;
             if (previous != null) {
@@ -114,12 +124,17 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
     }
 
     public boolean hasFailed() {
-        return done && (failure != null || txn.verdict != null);
+        return done && failed;
     }
 
     @Override
     public boolean isAbandoned() {
         return abandoned || (outer != null && outer.isAbandoned());
+    }
+
+    @Override
+    public @Nullable ForkLink liveBranch() {
+        return isBranch && !isAbandoned() ? this : outer == null ? null : outer.liveBranch();
     }
 
     @Override
@@ -129,6 +144,7 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
 
     /** Takes over the reads of a fork that is done. No other fork of the caller's may still be at work. */
     public void join() {
+        Txn txn = Objects.requireNonNull(own);
         if (txn.verdict != null && txn.verdict != RollbackCause.RETRY) {
             caller.extras().culprit = txn.extras().culprit;
             throw caller.signal(txn.verdict);
@@ -141,6 +157,8 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
     /** What a joined fork returned; or throws what it threw. */
     @SuppressWarnings("NullAway") // the result is the task's
     public T result() {
+        Txn txn = Objects.requireNonNull(own);
+        own = null;
         if (txn.verdict != null) {
             throw caller.signal(txn.verdict);
         }

@@ -1,11 +1,11 @@
 package io.transactors.internal.block;
 
-import io.transactors.internal.txn.ThreadState;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.ThreadState;
 import io.transactors.internal.txn.Txn;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.function.Consumer;
 
 /** Users' hooks, as effects. */

@@ -69,6 +69,10 @@ final class Rollback {
             if (connected != null) {
                 connected.lost(txn, cause, culprit);
             }
+            Participant participant = txn.participant();
+            if (participant != null && cause != RollbackCause.EXCEPTION && cause != RollbackCause.RETRY) {
+                participant.planRerun(cause);
+            }
         } finally {
             undo(cramped);
         }
@@ -148,9 +152,9 @@ final class Rollback {
 
     /** Waits until it is worth running the block again. Returns false if {@code onRetry} has taken that over. */
     boolean awaitNextRun(@Nullable Consumer<Retry> onRetry) {
-        if (cause == RollbackCause.REHEARSAL
-                || (cause == RollbackCause.CONFLICT && txn.history().takeIdleWakeUp())) {
-            return true;
+        boolean excused = txn.history != null && txn.history.takeExcuse();
+        if (cause == RollbackCause.REHEARSAL || (excused && retry == null)) {
+            return true; // its next wait finds an interrupt, or a deadline that has passed
         }
         if (retry == null) {
             lose();

@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
 /** The edges between descriptors, and the changes of state that travel along them. */
 public final class Dependencies {
     private static final int PRUNE_FROM = 16;
-    private static final int MOST_TOLD_OF_A_WAIT = 64;
 
     private Dependencies() {}
 
@@ -20,7 +19,7 @@ public final class Dependencies {
             return !message.isInvalid();
         }
         GroupLock.unite(receiver.lock, sender.lock);
-        boolean taken = receiver.lock.locked(() -> {
+        return receiver.lock.locked(() -> {
             if (message.isInvalid()) {
                 return false;
             }
@@ -30,8 +29,6 @@ public final class Dependencies {
             }
             return true;
         });
-        wakeIfWatching(sender);
-        return taken;
     }
 
     /** Makes two transactions depend on each other. Returns false, changing nothing, unless both are still open. */
@@ -53,6 +50,7 @@ public final class Dependencies {
                 if (allOpen && other != hub) {
                     link(hub, other);
                     link(other, hub);
+                    Fellows.unite(hub, other);
                 }
             }
             return allOpen;
@@ -78,23 +76,6 @@ public final class Dependencies {
         }
         dependents.add(dependent); // first: should the second add fail, a rollback still spreads
         known.add(dependency);
-    }
-
-    /** A new edge may let a queued call in, or an exception out. */
-    public static void wakeIfWatching(Descriptor descriptor) {
-        descriptor.waits.forEach(Sleeper::noticeEdge);
-    }
-
-    /**
-     * For a sender that has begun to wait for those who took its messages. Only the newest are told, or a block that asks
-     * thousands in turn would do quadratic work; the others notice at their next look.
-     */
-    public static void wakeWatchingDependents(Descriptor sender) {
-        List<Descriptor> newest = sender.lock.locked(() -> {
-            List<Descriptor> all = sender.dependents == null ? List.of() : sender.dependents;
-            return unfinished(all.subList(Math.max(0, all.size() - MOST_TOLD_OF_A_WAIT), all.size()));
-        });
-        newest.forEach(Dependencies::wakeIfWatching);
     }
 
     /** Makes a message invalid, and rolls back the transaction that took it. */
@@ -144,6 +125,20 @@ public final class Dependencies {
         return !aborted.isEmpty();
     }
 
+    /** As {@link #abort}, for others' sake. */
+    public static boolean defeat(Descriptor victim, Defeat defeat) {
+        List<Descriptor> aborted = victim.lock.locked(() -> {
+            if (!victim.state.isOpen()) {
+                return List.of();
+            }
+            victim.cause = RollbackCause.DEADLOCK;
+            victim.defeat = defeat;
+            return spread(List.of(victim));
+        });
+        wakeAll(aborted);
+        return !aborted.isEmpty();
+    }
+
     /** Rolls back a group whose commit failed. With a {@code failure}, the members throw it instead of running again. */
     public static void abortGroup(
             List<Descriptor> group, RollbackCause cause, @Nullable Supplier<? extends RuntimeException> failure) {
@@ -156,25 +151,41 @@ public final class Dependencies {
         }));
     }
 
-    private static List<Descriptor> spread(List<Descriptor> origins) {
+    static List<Descriptor> spread(List<Descriptor> origins) {
         List<Descriptor> aborted = new ArrayList<>(origins);
-        for (Descriptor origin : origins) {
-            origin.state = State.ABORTED;
-        }
+        Defeat defeat = origins.get(0).defeat;
+        boolean blameless = defeat != null && defeat.reason() == Defeat.Reason.IDLE;
+        origins.forEach(Dependencies::markAborted);
         for (int i = 0; i < aborted.size(); i++) {
             Descriptor next = aborted.get(i);
-            if (next.dependents != null) {
-                for (Descriptor dependent : next.dependents) {
-                    // It is open or aborted: it cannot be committing while it depends on one that had not committed.
-                    if (dependent.state != State.ABORTED) {
-                        dependent.state = State.ABORTED;
-                        aborted.add(dependent);
-                    }
+            // Each of these is open or aborted: it cannot be committing while it is bound to one that had not
+            // committed.
+            for (Descriptor partner : next.loanPartners()) {
+                if (partner.state != State.ABORTED) {
+                    boolean sharesDefeat = next.defeat != null && next.defeat.reason() != Defeat.Reason.FAILED_LOAN;
+                    partner.defeat = sharesDefeat ? next.defeat : partner.defeat;
+                    partner.blameless = blameless;
+                    aborted.add(markAborted(partner));
+                }
+            }
+            for (int j = 0; next.dependents != null && j < next.dependents.size(); j++) {
+                Descriptor dependent = next.dependents.get(j);
+                if (dependent.state != State.ABORTED) {
+                    dependent.blameless = blameless;
+                    aborted.add(markAborted(dependent));
                 }
             }
             forgetEdges(next);
         }
         return aborted;
+    }
+
+    private static Descriptor markAborted(Descriptor run) {
+        for (int i = 0; run.dependencies != null && i < run.dependencies.size() && !run.fellAsDependent; i++) {
+            run.fellAsDependent = run.dependencies.get(i).state != State.COMMITTED;
+        }
+        run.state = State.ABORTED;
+        return run;
     }
 
     /** Marks a group as committed, which makes its messages stable, and has its waiting dependents search again. */
@@ -209,30 +220,37 @@ public final class Dependencies {
         finished.dependencies = null;
         finished.dependents = null;
         finished.marks = null;
-        finished.reach = null;
+        finished.loans = null;
+        finished.fellow = null;
     }
 
-    private static void wakeAll(List<Descriptor> descriptors) {
+    public static void wakeAll(List<Descriptor> descriptors) {
         for (int i = 0; i < descriptors.size(); i++) {
             descriptors.get(i).wake();
         }
     }
 
-    /** A copy of the dependencies that have not finished. */
-    public static List<Descriptor> dependenciesOf(Descriptor descriptor) {
-        return descriptor.lock.locked(() -> unfinished(descriptor.dependencies));
+    public static boolean hasOpenDependency(Descriptor run) {
+        return !dependenciesOf(run, 1).isEmpty();
     }
 
-    public static List<Descriptor> dependentsOf(Descriptor descriptor) {
-        return descriptor.lock.locked(() -> unfinished(descriptor.dependents));
+    /** The newest {@code limit} dependencies that have not finished. */
+    public static List<Descriptor> dependenciesOf(Descriptor run, int limit) {
+        return run.lock.locked(() -> addUnfinished(run.dependencies, new ArrayList<>(0), limit));
     }
 
-    private static List<Descriptor> unfinished(@Nullable List<Descriptor> descriptors) {
-        if (descriptors == null) {
-            return List.of();
+    /** The newest {@code limit} of those who have taken the run's messages, or share a server with it on loan. */
+    public static List<Descriptor> helpersOf(Descriptor run, int limit) {
+        return run.lock.locked(() ->
+                addUnfinished(run.loanPartners(), addUnfinished(run.dependents, new ArrayList<>(0), limit), limit));
+    }
+
+    private static List<Descriptor> addUnfinished(@Nullable List<Descriptor> runs, List<Descriptor> found, int limit) {
+        for (int i = runs == null ? 0 : runs.size(); runs != null && i > 0 && found.size() < limit; i--) {
+            if (!runs.get(i - 1).state.isFinished()) {
+                found.add(runs.get(i - 1));
+            }
         }
-        List<Descriptor> copy = new ArrayList<>(descriptors);
-        copy.removeIf(descriptor -> descriptor.state.isFinished());
-        return copy;
+        return found;
     }
 }

@@ -5,7 +5,10 @@ import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.txn.Participant;
 import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
+import java.util.AbstractList;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -23,21 +26,29 @@ public abstract class Descriptor implements Participant {
 
     // Guarded by the group lock, and dropped when the descriptor finishes.
     public @Nullable List<Descriptor> dependencies;
-
     public @Nullable List<Descriptor> dependents;
 
-    ClusterSearch.@Nullable Marks marks;
+    @Nullable
+    List<Loans.Loan> loans;
 
-    /** What the wait-for graph has noted of those whom it waits for. */
-    public @Nullable Object reach;
+    @Nullable
+    Descriptor fellow;
+
+    ClusterSearch.@Nullable Marks marks;
 
     /** How many dependents were left when the finished ones were last removed. */
     int dependentsKept;
 
     // Written before the state becomes ABORTED, and read only after that.
     public RollbackCause cause = RollbackCause.DEPENDENCY;
-
     public @Nullable Supplier<? extends RuntimeException> failure;
+    public @Nullable Defeat defeat;
+
+    /** It fell only because an idle run lost what it held. */
+    public boolean blameless;
+
+    /** It depended on an open run when it fell. */
+    public boolean fellAsDependent;
 
     /** After a self-rollback: whether every open dependency fell with it, so that an exception need not wait. */
     public boolean exceptionStands;
@@ -48,22 +59,20 @@ public abstract class Descriptor implements Participant {
     /** Its thread has been interrupted or is out of time, and asks the committing thread not to wait any longer. */
     public volatile boolean wantsOut;
 
-    /** The waits that its threads are in; more than one only during parallel calls. */
+    /** The waits that its threads are in; more than one only while handlers run on other threads. */
     public volatile List<Sleeper> waits = List.of();
 
     /** Its newest message that has not been withdrawn. */
     public volatile @Nullable Tentative sent;
 
-    public volatile boolean warnedOf;
+    /** The losers that pause until it has finished. Made under its monitor. */
+    private volatile @Nullable Set<Thread> losers;
 
-    // Used by the run's own thread, or by its forks under their gate.
+    // Written by the run's own thread, or by its forks under their gate. Others look only while those sleep.
     public @Nullable Holding holdings;
-
     private boolean blind;
     private boolean hasSent;
-    private int orphanedRequests;
     private boolean handlesOneWay;
-
     long edgesVisited;
 
     protected Descriptor(Txn txn) {
@@ -89,6 +98,20 @@ public abstract class Descriptor implements Participant {
         holdings = holding;
     }
 
+    public boolean holdsAServer() {
+        for (Holding holding = holdings; holding != null; holding = holding.earlier) {
+            if (holding.workspace() != null) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Whether it has not yet sent, received or called. */
+    public boolean isEmptyHanded() {
+        return holdings == null && !hasSent;
+    }
+
     public void noteSent(Tentative message) {
         message.earlier = sent;
         sent = message;
@@ -108,12 +131,7 @@ public abstract class Descriptor implements Participant {
         blind = true;
     }
 
-    /** Counts requests that a server has undone but their caller has not. The run commits only if there are none. */
-    public void countOrphans(int change) {
-        orphanedRequests += change;
-    }
-
-    /** The run handles a one-way message. Calls queue behind that, so rolling the run back would free nobody. */
+    /** The run handles a one-way request. That keeps its place for a rerun, so rolling it back may free nobody. */
     public void markHandlesOneWay() {
         handlesOneWay = true;
     }
@@ -122,16 +140,44 @@ public abstract class Descriptor implements Participant {
         return handlesOneWay;
     }
 
+    public boolean awaitsMessage() {
+        for (Sleeper wait : waits) {
+            if (wait.awaitsMessage()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    @Override
+    public boolean isAsleep() {
+        return !waits.isEmpty();
+    }
+
+    /** A view, for use under the group lock. */
+    List<Descriptor> loanPartners() {
+        List<Loans.Loan> all = loans;
+        return all == null
+                ? List.of()
+                : new AbstractList<>() {
+                    @Override
+                    public Descriptor get(int index) {
+                        return all.get(index).partnerOf(Descriptor.this);
+                    }
+
+                    @Override
+                    public int size() {
+                        return all.size();
+                    }
+                };
+    }
+
     @Override
     public @Nullable RollbackCause doom() {
         if (state == State.ABORTED) {
             return cause;
         }
         return wantsOut ? RollbackCause.DEPENDENCY : null;
-    }
-
-    protected boolean hasOrphans() {
-        return orphanedRequests != 0;
     }
 
     @Override
@@ -156,6 +202,7 @@ public abstract class Descriptor implements Participant {
             message.earlier = null;
             message = earlier;
         }
+        defeat = null;
     }
 
     @Override
@@ -173,7 +220,17 @@ public abstract class Descriptor implements Participant {
         }
     }
 
-    /** Makes each of its threads look again at what it waits for. */
+    /** The threads to wake when it finishes. Add one and then look at the state; the finisher does the reverse. */
+    public synchronized Set<Thread> losers() {
+        Set<Thread> present = losers;
+        if (present == null) {
+            present = ConcurrentHashMap.newKeySet();
+            losers = present;
+        }
+        return present;
+    }
+
+    /** Makes each thread that waits for it, or on its behalf, look again. */
     public void wake() {
         if (thread != Thread.currentThread()) {
             LockSupport.unpark(thread);
@@ -181,11 +238,19 @@ public abstract class Descriptor implements Participant {
         for (Sleeper wait : waits) {
             wait.wake();
         }
+        Set<Thread> paused = losers;
+        if (paused != null && state.isFinished()) {
+            paused.forEach(LockSupport::unpark);
+        }
     }
 
     @Override
     public String toString() {
+        return settings.describe() + " on " + nameOf(thread);
+    }
+
+    public static String nameOf(Thread thread) {
         String name = thread.getName();
-        return settings.describe() + " on thread " + (name.isEmpty() ? thread.toString() : "'" + name + "'");
+        return "thread " + (name.isEmpty() ? thread.toString() : "'" + name + "'");
     }
 }

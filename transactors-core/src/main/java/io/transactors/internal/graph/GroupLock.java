@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The lock of a set of descriptors that have been linked: a node of a union-find forest, whose root's monitor is the
- * lock. A web refers to no descriptor, so it keeps none alive.
+ * lock. It refers to no descriptor, so it keeps none alive.
  */
 public final class GroupLock {
     /** The lower rank always joins the higher, so no cycle can form; being random keeps the trees shallow. */

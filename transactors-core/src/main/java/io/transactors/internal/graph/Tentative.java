@@ -45,7 +45,4 @@ public abstract class Tentative {
         sender = null;
         user = null;
     }
-
-    /** The open transaction that stands between this message and its being taken, if there is one. */
-    public abstract @Nullable Descriptor receiver();
 }

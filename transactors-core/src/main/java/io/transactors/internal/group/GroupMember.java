@@ -1,33 +1,96 @@
 package io.transactors.internal.group;
 
+import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Holding;
+import io.transactors.internal.graph.Reservation;
+import io.transactors.internal.graph.State;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.StackProbe;
 import io.transactors.internal.txn.Participant;
 import io.transactors.internal.txn.Txn;
-import io.transactors.internal.waiting.WaitGraph;
+import io.transactors.internal.waiting.Comeback;
+import io.transactors.internal.waiting.Precedence;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** A run that communicates: its descriptor, and the way in which it ends. */
+/** A run that communicates: its descriptor, and the ways in which it ends. */
 public final class GroupMember extends Descriptor {
+    // Used by the run's own thread, or by its forks under their gate.
+    private int orphanedRequests;
+    private @Nullable List<Runnable> afterHooks;
+
+    // Forks may race to set these, and any of their values will do.
+    private @Nullable Reservation queuedForServer;
+    private @Nullable Reservation queuedForReceiver;
+
+    /** It has used a server in whose transaction another run has a part. */
+    boolean hasSharedAServer;
+
+    /** It has taken places in a bounded destination. */
+    public boolean hasPlaces;
+
+    /** Counts the run's rounds of calls on other threads, and names the last in which one was not joined. */
+    public int forkRounds;
+
+    public int lastFailedForkRound = -1;
+
     GroupMember(Txn txn) {
         super(txn);
     }
 
     /** The run's descriptor, made on first use. */
-    public static Descriptor of(Txn txn) {
+    public static GroupMember of(Txn txn) {
         txn.ensureLive();
-        if (txn.participant() instanceof Descriptor existing) {
+        if (txn.participant() instanceof GroupMember existing) {
             return existing;
         }
         StackProbe.require();
-        Descriptor descriptor = new GroupMember(txn);
-        txn.extras().attach(descriptor);
-        return descriptor;
+        GroupMember member = new GroupMember(txn);
+        txn.extras().attach(member);
+        return member;
+    }
+
+    /** Counts requests that a server has undone but their caller has not. The run commits only if there are none. */
+    public void countOrphans(int change) {
+        orphanedRequests += change;
+    }
+
+    public void noteSharedServer() {
+        hasSharedAServer = true;
+        markBlind();
+    }
+
+    public void noteQueuedForServer(Reservation server) {
+        queuedForServer = server;
+    }
+
+    public void noteQueuedForReceiver(Reservation turn) {
+        queuedForReceiver = turn;
+    }
+
+    /** Has the thread make a wait once the run has committed. It comes after the hooks, which may be what ends it. */
+    public void waitAfterHooks(Runnable wait) {
+        if (afterHooks == null) {
+            afterHooks = new ArrayList<>(1);
+        }
+        afterHooks.add(wait);
+    }
+
+    @Override
+    public void afterHooks() {
+        List<Runnable> waits = afterHooks;
+        if (waits != null) {
+            afterHooks = null;
+            waits.forEach(Runnable::run);
+        }
     }
 
     @Override
     public void commit() {
-        if (hasOrphans()) {
+        if (orphanedRequests != 0) {
             throw txn.signal(RollbackCause.SELF_ROLLBACK);
         }
         Termination.commit(this);
@@ -39,7 +102,41 @@ public final class GroupMember extends Descriptor {
     }
 
     @Override
+    public void planRerun(RollbackCause why) {
+        boolean fell = state == State.ABORTED;
+        if (fell && defeat != null) {
+            Comeback.afterDefeat(this, defeat);
+        } else if (fell && blameless) {
+            txn.history().excuseLoss();
+        } else if (why == RollbackCause.CONFLICT || why == RollbackCause.PRIORITY) {
+            List<Reservation> reservations = new ArrayList<>(2);
+            // A dependent that held a server from its start would only be rolled back by its senders' calls.
+            if (queuedForServer != null && !(fell ? fellAsDependent : Dependencies.hasOpenDependency(this))) {
+                addServers(reservations, queuedForServer);
+            }
+            if (queuedForReceiver != null) {
+                reservations.add(0, queuedForReceiver);
+            }
+            if (!reservations.isEmpty()) {
+                Comeback.afterConflict(txn, reservations);
+            }
+        }
+    }
+
+    /** In the order of the calls, so that the rerun takes them as those do who run for the first time. */
+    private void addServers(List<Reservation> reservations, Reservation queuedFor) {
+        for (Holding holding = holdings; holding != null; holding = holding.earlier) {
+            Reservation held = holding.reservation();
+            if (held != null) {
+                reservations.add(held);
+            }
+        }
+        Collections.reverse(reservations);
+        reservations.add(queuedFor); // taking it twice does no harm
+    }
+
+    @Override
     public Deference deferenceTo(Participant older) {
-        return WaitGraph.deference(this, (Descriptor) older);
+        return Precedence.of(this, (Descriptor) older);
     }
 }

@@ -3,6 +3,7 @@ package io.transactors.internal.group;
 import io.transactors.internal.graph.ClusterSearch;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Loans;
 import io.transactors.internal.graph.State;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Deadline;
@@ -10,18 +11,51 @@ import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
 import io.transactors.internal.waiting.Blocked;
-import io.transactors.internal.waiting.WaitGraph;
+import io.transactors.internal.waiting.Setbacks;
 import io.transactors.internal.waiting.WaitTarget;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** What a communicating run does at the end of its block: commit with its group, or hold its exception back. */
 final class Termination {
+    /** How long, in all its runs, a block holds back exceptions that may rest on a loan. Its lender may need it to fail. */
+    private static final long HOLD_ON_LOAN = TimeUnit.MILLISECONDS.toNanos(250);
+
+    private static final int MOST_EXCEPTIONS_DROPPED_ON_LOAN = 3;
+
+    private record GroupToEnd(Descriptor self) implements WaitTarget {
+        @Override
+        public boolean isOver() {
+            return self.poked || self.state != State.ENDED;
+        }
+
+        @Override
+        public String toString() {
+            return "the transactions that it depends on to end";
+        }
+    }
+
+    private record SendersToSettle(Descriptor self) implements WaitTarget {
+        @Override
+        public boolean isOver() {
+            return self.state == State.ABORTED || !Dependencies.hasOpenDependency(self);
+        }
+
+        @Override
+        public String toString() {
+            return "the senders of its messages to settle, before throwing an exception";
+        }
+    }
+
     private Termination() {}
 
     static void commit(Descriptor self) {
         self.txn.ensureLive();
+        if (self.dependencies != null) {
+            self.txn.history(); // for its wait, during which another thread may be committing it
+        }
         List<Descriptor> group = search(self);
         if (group == null) {
             group = awaitGroup(self);
@@ -46,15 +80,20 @@ final class Termination {
             for (int i = 0; found != null && i < found.size(); i++) {
                 found.get(i).state = State.COMMITTING;
             }
-            return found;
+            List<Descriptor> fallen = found == null ? null : Loans.rollBackIfFailed(found);
+            return fallen == null ? found : fallen;
         });
         CommitTimers.addSearch(began);
+        if (group != null && self.state == State.ABORTED) {
+            Dependencies.wakeAll(group);
+            return null;
+        }
         return group;
     }
 
     /** Returns the group if this thread is to commit it, or null once another has. */
     private static @Nullable List<Descriptor> awaitGroup(Descriptor self) {
-        try (Blocked blocked = new Blocked(self.txn, Blocked.Kind.COMMIT, WaitTarget.DEPENDENCIES)) {
+        try (Blocked blocked = new Blocked(self.txn, Blocked.Kind.COMMIT, new GroupToEnd(self))) {
             while (self.state == State.ENDED) {
                 if (self.poked) {
                     List<Descriptor> group = search(self);
@@ -106,22 +145,24 @@ final class Termination {
         if (interrupted) {
             Thread.currentThread().interrupt();
             if (self.state == State.ABORTED && self.failure == null) {
-                throw Wait.interrupted(self.txn, WaitTarget.DEPENDENCIES);
+                throw Wait.interrupted(self.txn, new GroupToEnd(self));
             }
         }
     }
 
     /** Waits until each sender has committed, or cannot commit before this run ends. */
-    static void holdException(Descriptor self) {
+    static void holdException(GroupMember self) {
         Txn txn = self.txn;
-        List<Descriptor> senders = Dependencies.dependenciesOf(self);
-        try (Blocked blocked = new Blocked(txn, Blocked.Kind.EXCEPTION, WaitTarget.SENDERS)) {
-            for (Descriptor sender : senders) {
-                while (!sender.state.isFinished() && self.state != State.ABORTED && !WaitGraph.waitsFor(sender, self)) {
-                    if (!blocked.spin()) {
-                        blocked.park(Deadline.NEVER);
-                    }
+        if (self.hasSharedAServer) {
+            holdForLoans(self);
+        }
+        SendersToSettle senders = new SendersToSettle(self);
+        try (Blocked blocked = new Blocked(txn, Blocked.Kind.EXCEPTION, senders)) {
+            for (int wakeUps = 0; !blocked.isReleased() && !senders.isOver(); wakeUps++) {
+                if (wakeUps > 1) {
+                    blocked.reconsider(); // a sender may have committed, and the rest may be waiting for this run
                 }
+                blocked.park(Deadline.NEVER);
             }
         }
         // Under the lock, so that a rollback that has reached a sender has reached this run too.
@@ -131,6 +172,28 @@ final class Termination {
         if (self.poked && txn.isPinned()) {
             throw txn.signal(
                     RollbackCause.CONFLICT); // it may have missed a sender's rows, and no version would show that
+        }
+    }
+
+    /** A run on loan may have seen half of another's work. If the loan fails meanwhile, the exception is dropped. */
+    private static void holdForLoans(Descriptor self) {
+        Loans.Outlook outlook = Loans.outlook(self);
+        if (outlook == Loans.Outlook.PROVEN) {
+            return;
+        }
+        Setbacks past = Setbacks.of(self.txn.history());
+        if (outlook == Loans.Outlook.DOUBTFUL && past.failedLoans() < MOST_EXCEPTIONS_DROPPED_ON_LOAN) {
+            Loans.fail(self);
+            return;
+        }
+        Wait wait = new Wait(self.txn, "those who share its servers to end, before throwing an exception");
+        try (wait) {
+            while (past.addExceptionHeld(0) + wait.elapsed() < HOLD_ON_LOAN
+                    && Loans.outlook(self) != Loans.Outlook.PROVEN) {
+                wait.nap();
+            }
+        } finally {
+            past.addExceptionHeld(wait.elapsed());
         }
     }
 }

@@ -1,9 +1,13 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.graph.Demand;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.support.Failures;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
 import org.jctools.queues.atomic.MpscLinkedAtomicQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -17,10 +21,13 @@ final class Backlog<M> {
     /** Senders add without a lock. It has one consumer at a time, because it is read only under this monitor. */
     final MpscLinkedAtomicQueue<Envelope<M>> arrivals = new MpscLinkedAtomicQueue<>();
 
+    private record Preference<M>(Envelope<M> envelope, boolean pastCommitted) {}
+
     private final Inbox<M> inbox;
     private @Nullable Envelope<M> first;
     private @Nullable Envelope<M> last;
     private long sequence;
+    private @Nullable Preference<M> preference;
     private int size;
     private int invalidSinceSweep;
 
@@ -72,7 +79,65 @@ final class Backlog<M> {
         }
         owner = descriptor;
         moveArrivals();
+        if (preference != null) {
+            bringForward(preference);
+            preference = null;
+        }
         return true;
+    }
+
+    synchronized boolean hasReceiver() {
+        return receiving != null;
+    }
+
+    /** Has the next run that receives here find {@code envelope} first. Nothing moves now, since a search may be under way. */
+    synchronized void prefer(Envelope<M> envelope, boolean pastCommitted) {
+        preference = new Preference<>(envelope, pastCommitted);
+    }
+
+    /** Moves the messages that the preferred one may pass to just behind it. Each sender's order is kept. */
+    private void bringForward(Preference<M> preferred) {
+        Envelope<M> winner = preferred.envelope;
+        if (!winner.listed || winner.isInvalid()) {
+            return;
+        }
+        Envelope<M> end = winner.next;
+        List<Long> numbers = new ArrayList<>();
+        Set<Integer> passedSenders = new HashSet<>();
+        Envelope<M> tail = winner;
+        for (Envelope<M> other = first; other != null && other != winner; ) {
+            Envelope<M> following = other.next;
+            numbers.add(other.sequence);
+            if (other.senderThread != winner.senderThread
+                    && (preferred.pastCommitted || passedSenders.contains(other.senderThread) || !other.isStable())) {
+                passedSenders.add(other.senderThread);
+                unlink(other);
+                insertAfter(tail, other);
+                tail = other;
+            }
+            other = following;
+        }
+        numbers.add(winner.sequence);
+        int position = 0;
+        for (Envelope<M> other = first; other != null && other != end; other = other.next) {
+            other.sequence = numbers.get(position++);
+        }
+    }
+
+    /** Whether a message waits, other than from senders that {@code ignored} accepts. It empties the arrivals. */
+    synchronized @Nullable Demand demand(Predicate<Descriptor> ignored) {
+        for (Envelope<M> envelope = next(null); envelope != null; envelope = next(envelope)) {
+            Descriptor sender = envelope.sender();
+            if (sender == null || !ignored.test(sender)) {
+                return new Demand(0, sender);
+            }
+        }
+        return null;
+    }
+
+    /** How many messages have come, not counting those still in the arrivals. */
+    synchronized long arrived() {
+        return sequence;
     }
 
     synchronized void leave() {

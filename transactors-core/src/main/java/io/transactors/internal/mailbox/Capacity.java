@@ -1,162 +1,140 @@
 package io.transactors.internal.mailbox;
 
 import io.transactors.internal.graph.Descriptor;
-import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.support.Deadline;
-import io.transactors.internal.support.Failures;
-import io.transactors.internal.txn.Effect;
-import io.transactors.internal.txn.Txn;
-import io.transactors.internal.waiting.Blocked;
-import io.transactors.internal.waiting.WaitTarget;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.locks.LockSupport;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
 
-/** The bound on a destination's waiting messages. A message has a place from when it is sent until it is taken. */
-final class Capacity implements WaitTarget {
-    private final Destination<?> destination;
-    private final int limit;
+/**
+ * The bound on a destination's waiting messages. A message has a place from when it is sent until it is taken.
+ *
+ * <p>Nobody waits for room while holding what others need. A run that holds nothing waits before it sends. Any other goes
+ * over the bound, and pays in a {@link BoundedSend}.
+ */
+final class Capacity {
+    final Destination<?> destination;
+    final int limit;
 
     // Guarded by this.
-    private final Map<Descriptor, Integer> sentByOpenRuns = new HashMap<>(2);
-    private final Deque<Thread> waiting = new ArrayDeque<>(1);
+    private final Map<Descriptor, Integer> placesOfOpenRuns = new HashMap<>(2);
+    private final Set<RoomWait> queue = new LinkedHashSet<>(2);
+
+    /** Those in the queue whose messages have been committed already. */
+    private final Set<RoomWait> debtors = new LinkedHashSet<>(2);
+
     private int used;
+
+    /** The sum of {@link #placesOfOpenRuns}. It also counts messages that have been taken while tentative. */
+    private int tentative;
 
     Capacity(Destination<?> destination, int limit) {
         this.destination = destination;
         this.limit = limit;
     }
 
-    /** Performs a tentative {@code send} once there is room. The send frees its place if it is undone. */
-    boolean send(Txn txn, Effect send, long timeoutNanos) {
-        Descriptor sender = GroupMember.of(txn);
-        if (sentBy(sender) >= limit) {
-            throw Failures.overCapacity(txn.settings().describe(), destination, limit);
-        }
-        if (!reserve(txn, timeoutNanos)) {
-            return false;
-        }
-        boolean sent = false;
-        try {
-            txn.perform(new Effect() {
-                @Override
-                public void apply() {
-                    count(sender, 1);
-                }
-
-                @Override
-                public void undo() {
-                    count(sender, -1);
-                }
-
-                @Override
-                public void committed() {
-                    count(sender, -1);
-                }
-            });
-            txn.perform(send);
-            sent = true;
-        } finally {
-            if (!sent) {
-                free();
-            }
-        }
-        return true;
-    }
-
-    private synchronized int sentBy(Descriptor sender) {
-        return sentByOpenRuns.getOrDefault(sender, 0);
-    }
-
-    private synchronized void count(Descriptor sender, int change) {
-        sentByOpenRuns.merge(sender, change, (a, b) -> a + b == 0 ? null : a + b);
-    }
-
-    boolean reserve(@Nullable Txn txn, long timeoutNanos) {
-        if (tryReserve()) {
+    /** Takes a place for a send outside any block. Returns false if there was none in time. */
+    boolean reserve(long timeoutNanos) {
+        if (tryTake(1)) {
             return true;
         }
-        if (destination.isConsumer(txn)) {
-            retake(); // it would wait for itself
+        if (destination.isConsumer(null)) {
+            overdraw(); // it would wait for itself
             return true;
         }
-        long deadline = Deadline.after(timeoutNanos);
-        synchronized (this) {
-            waiting.add(Thread.currentThread());
-        }
-        try (Blocked blocked = new Blocked(txn, Blocked.Kind.ROOM, this)) {
-            while (true) {
-                destination.ensureOpen();
-                if (tryReserve()) {
-                    return true;
-                }
-                if (Deadline.hasPassed(deadline)) {
-                    return false;
-                }
-                if (!blocked.spin()) {
-                    blocked.park(deadline);
-                }
-            }
-        } finally {
-            synchronized (this) {
-                waiting.remove(Thread.currentThread());
-                wakeNext();
-            }
-        }
+        return new RoomWait(this, 1, false).await(null, Deadline.after(timeoutNanos));
     }
 
     /** Senders get their places in the order they came, so that none starves. */
-    private synchronized boolean tryReserve() {
-        if (used >= limit || (!waiting.isEmpty() && waiting.peek() != Thread.currentThread())) {
+    synchronized boolean tryTake(int places) {
+        if (used + places > limit || !queue.isEmpty()) {
             return false;
         }
-        used++;
+        used += places;
         return true;
     }
 
-    synchronized void free() {
-        used--;
-        wakeNext();
-    }
-
-    /** For a message that a rollback puts back. It must not wait, so it may go over the limit. */
-    synchronized void retake() {
+    /** Takes a place whether or not there is one. */
+    synchronized void overdraw() {
         used++;
     }
 
+    synchronized void free(int places) {
+        used -= places;
+        wakeNext();
+    }
+
+    /** Whether all that has been sent is within the bound, and has passed nobody. */
+    synchronized boolean isWithinBound() {
+        return used <= limit && queue.isEmpty();
+    }
+
+    synchronized int placesOf(Descriptor sender) {
+        return placesOfOpenRuns.getOrDefault(sender, 0);
+    }
+
+    synchronized void countFor(Descriptor sender, int change) {
+        placesOfOpenRuns.merge(sender, change, (a, b) -> a + b == 0 ? null : a + b);
+        tentative += change;
+        if (change > 0 && !debtors.isEmpty()) {
+            wakeNext();
+        }
+    }
+
+    synchronized List<Descriptor> openSenders() {
+        return List.copyOf(placesOfOpenRuns.keySet());
+    }
+
+    synchronized void enqueue(RoomWait wait) {
+        queue.add(wait);
+        if (wait.places == 0) {
+            debtors.add(wait);
+        }
+    }
+
+    synchronized void dequeue(RoomWait wait) {
+        queue.remove(wait);
+        debtors.remove(wait);
+        wakeNext();
+    }
+
+    /** A debtor does not wait for tentative messages, whose senders may be waiting for its next block. */
+    synchronized boolean isTurnOf(RoomWait wait) {
+        if (wait.places > 0) {
+            return used + wait.places <= limit && isFirst(wait);
+        }
+        return used <= tentative || (used - tentative <= limit && isFirst(wait));
+    }
+
+    synchronized boolean isFirst(RoomWait wait) {
+        return !queue.isEmpty() && queue.iterator().next() == wait;
+    }
+
+    /** Gives {@code wait} its places if it is its turn, or if it has been let past. */
+    synchronized boolean tryEnd(RoomWait wait, boolean passing) {
+        if (!passing && !isTurnOf(wait)) {
+            return false;
+        }
+        used += wait.places;
+        return true;
+    }
+
     private void wakeNext() {
-        if (used < limit) {
-            LockSupport.unpark(waiting.peek());
+        if (queue.isEmpty()) {
+            return;
+        }
+        RoomWait next = queue.iterator().next();
+        if (isTurnOf(next)) {
+            next.wake();
+        } else if (used <= tentative && !debtors.isEmpty()) {
+            debtors.iterator().next().wake();
         }
     }
 
     synchronized void wakeAll() {
-        waiting.forEach(LockSupport::unpark);
-    }
-
-    @Override
-    public List<Descriptor> holders(Descriptor waiter) {
-        List<Descriptor> holders;
-        synchronized (this) {
-            holders = new ArrayList<>(sentByOpenRuns.keySet());
-        }
-        holders.remove(waiter); // it waits for itself only if it also keeps the consumer from working
-        Descriptor consumer = destination.consumer();
-        if (consumer != null) {
-            holders.add(consumer);
-        }
-        return holders;
-    }
-
-    /** A sender's rollback frees its places, and a caller's lets the server get on with its letters. */
-    @Override
-    public boolean isClearedByRollbackOf(Descriptor holder) {
-        return sentBy(holder) > 0 || destination.isFreedByRollbackOf(holder);
+        queue.forEach(RoomWait::wake);
     }
 
     @Override

@@ -6,6 +6,7 @@ import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
+import io.transactors.internal.waiting.WaitTarget;
 import io.transactors.stm.ClosedException;
 import java.util.HashSet;
 import java.util.List;
@@ -39,7 +40,7 @@ public abstract class Destination<M> {
         Txn txn = Txn.current();
         ensureOpen();
         if (txn == null) {
-            if (capacity != null && !capacity.reserve(null, timeoutNanos)) {
+            if (capacity != null && !capacity.reserve(timeoutNanos)) {
                 return false;
             }
             sendStable(message);
@@ -51,7 +52,7 @@ public abstract class Destination<M> {
             txn.perform(send);
             return true;
         }
-        if (capacity.send(txn, send, timeoutNanos)) {
+        if (BoundedSend.perform(capacity, txn, send, timeoutNanos)) {
             return true;
         }
         GroupMember.of(txn).markBlind(); // nothing would tell a later retry that there is room
@@ -62,8 +63,8 @@ public abstract class Destination<M> {
 
     protected abstract Effect tentativeSend(Txn txn, M message);
 
-    /** The open transaction that must end before more messages are taken, if there is one. */
-    protected abstract @Nullable Descriptor consumer();
+    /** Names whoever must get on before more messages are taken. */
+    protected abstract void addConsumerTo(WaitTarget.Holders holders);
 
     /** Whether the current thread is the one that takes the messages, and so must not wait for room. */
     protected abstract boolean isConsumer(@Nullable Txn txn);
@@ -74,13 +75,13 @@ public abstract class Destination<M> {
 
     public final void freeRoom() {
         if (capacity != null) {
-            capacity.free();
+            capacity.free(1);
         }
     }
 
     final void retakeRoom() {
         if (capacity != null) {
-            capacity.retake();
+            capacity.overdraw();
         }
     }
 

@@ -5,12 +5,16 @@ import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Tentative;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.waiting.WaitTarget;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A message in a mailbox. For its sender it is also the effect of the send. */
-final class Envelope<M> extends Tentative implements Effect {
-    private final Inbox<M> inbox;
+/** A message in a mailbox. For its sender it is also the effect of the send, and a place in the receiver's queue. */
+final class Envelope<M> extends Tentative implements Effect, WaitTarget {
+    final Inbox<M> inbox;
+
+    /** Tells senders apart, as far as their order goes. Two that share a number are only kept in order needlessly. */
+    final int senderThread;
 
     /** Dropped when the message turns invalid. A receiver that races with that is itself being rolled back. */
     @Nullable
@@ -37,6 +41,7 @@ final class Envelope<M> extends Tentative implements Effect {
     Envelope(Inbox<M> inbox, M message, @Nullable Descriptor sender) {
         super(sender);
         this.inbox = inbox;
+        this.senderThread = (int) (sender == null ? Thread.currentThread() : sender.thread).getId();
         this.message = message;
     }
 
@@ -97,7 +102,36 @@ final class Envelope<M> extends Tentative implements Effect {
     }
 
     @Override
-    public @Nullable Descriptor receiver() {
-        return taken || isInvalid() ? null : inbox.consumer();
+    public void addHoldersTo(Holders holders) {
+        if (!taken && !isInvalid()) {
+            inbox.addConsumerTo(holders);
+        }
+    }
+
+    /** A receiver that is rolled back alone takes the same committed message again. */
+    @Override
+    public boolean isFreedByRollbackOf(Descriptor holder) {
+        return (holder != inbox.backlog.owner() && holder.thread != inbox.reader)
+                || Dependencies.hasOpenDependency(holder);
+    }
+
+    /** A server's one-way handlers are one sender on many threads, so theirs never pass a committed message. */
+    @Override
+    public void promote(boolean evenPastCommitted) {
+        Descriptor sender = sender();
+        if (sender != null) {
+            inbox.backlog.prefer(this, evenPastCommitted && !sender.handlesOneWay());
+        }
+    }
+
+    @Override
+    public @Nullable String advice() {
+        Descriptor sender = sender();
+        return sender == null || taken || isInvalid() ? null : inbox.adviceFor(sender);
+    }
+
+    @Override
+    public Object subject() {
+        return inbox;
     }
 }

@@ -1,12 +1,16 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Reservation;
+import io.transactors.internal.graph.State;
 import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
-import io.transactors.internal.waiting.Blocked;
+import io.transactors.internal.waiting.WaitTarget;
 import io.transactors.stm.ClosedException;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -16,7 +20,10 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A mailbox: its sending side, and the waking of those who wait on it. */
-public final class Inbox<M> extends Destination<M> {
+public final class Inbox<M> extends Destination<M> implements Reservation {
+    /** Lets a thread's long wait for a reply be told from an idle one. */
+    private static final ThreadLocal<WeakReference<Inbox<?>>> SENT_BEFORE_START = new ThreadLocal<>();
+
     final Backlog<M> backlog = new Backlog<>(this);
 
     /** Counts what a waiting receiver must look at besides arrivals: messages that settle, and the close. */
@@ -40,6 +47,9 @@ public final class Inbox<M> extends Destination<M> {
     private volatile boolean isDedicated;
 
     private volatile boolean isAwaitingStart;
+
+    /** Guarded by this. */
+    private @Nullable AskTurns askTurns;
 
     // Written by the receiving thread.
     @Nullable
@@ -80,6 +90,9 @@ public final class Inbox<M> extends Destination<M> {
     }
 
     void deliver(Envelope<M> envelope) {
+        if (isAwaitingStart) {
+            SENT_BEFORE_START.set(new WeakReference<>(this));
+        }
         backlog.arrivals.offer(envelope);
         wake();
         // If the close came in between, the receiver may have seen an empty mailbox and gone.
@@ -101,7 +114,7 @@ public final class Inbox<M> extends Destination<M> {
         announceSettlement();
     }
 
-    private void announceSettlement() {
+    void announceSettlement() {
         settlements.incrementAndGet();
         wake();
     }
@@ -142,9 +155,49 @@ public final class Inbox<M> extends Destination<M> {
     }
 
     @Override
-    protected @Nullable Descriptor consumer() {
+    protected void addConsumerTo(WaitTarget.Holders holders) {
         Descriptor owner = backlog.owner();
-        return owner != null ? owner : Blocked.on(reader);
+        if (owner != null) {
+            holders.transaction(owner);
+        } else if (isDedicated) {
+            holders.thread(reader);
+        } else {
+            holders.likelyThread(reader);
+        }
+    }
+
+    /** Why a tentative message of {@code sender}'s may never be taken, if that is known. */
+    @Nullable
+    String adviceFor(Descriptor sender) {
+        Descriptor owner = backlog.owner();
+        if (isAwaitingStart()) {
+            return Advice.notStarted(this);
+        }
+        if (owner == null) {
+            return backlog.hasReceiver() ? Advice.receivesOutsideBlocks(this) : null;
+        }
+        boolean hasAnswered = owner.state() == State.ENDED
+                && Dependencies.dependenciesOf(owner, Integer.MAX_VALUE).contains(sender);
+        return hasAnswered ? Advice.askedTwice(this) : null;
+    }
+
+    /** The transactor that this thread last sent to before its start, if it has still not been started. */
+    static @Nullable Inbox<?> unstartedAddressee() {
+        WeakReference<Inbox<?>> last = SENT_BEFORE_START.get();
+        Inbox<?> inbox = last == null ? null : last.get();
+        return inbox != null && inbox.isAwaitingStart() ? inbox : null;
+    }
+
+    @Override
+    public boolean take(Txn txn, long patienceNanos) {
+        return askTurns().take(txn, patienceNanos);
+    }
+
+    private synchronized AskTurns askTurns() {
+        if (askTurns == null) {
+            askTurns = new AskTurns(this);
+        }
+        return askTurns;
     }
 
     @Override

@@ -9,6 +9,7 @@ import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.waiting.Blocked;
 import io.transactors.internal.waiting.WaitTarget;
@@ -25,26 +26,32 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where parties wait for each other. Each arrival is a tentative message; the party that completes a set takes the others'
- * and answers them, so that all depend on each other and commit as one group.
+ * One side of a place where parties wait for each other. Each arrival is a tentative message; the party that completes a set
+ * takes the others' and answers them, so that all depend on each other and commit as one group.
  *
  * <p>A taken arrival is never put back: whatever rolls back its taker rolls back its sender, which then arrives anew.
  */
-public final class Meeting<T extends @Nullable Object> implements WaitTarget {
+public final class Meeting<T extends @Nullable Object> {
     private final String awaited;
     private final int othersNeeded;
 
-    /** Where this side's parties wait, and where they find their partners. Guarded by the monitor of {@link #lock}. */
-    private final Set<Arrival> waiting;
+    /** Whether its parties wait for work, so that a long wait is no sign of a mistake. */
+    private final boolean takesWork;
 
-    private final Set<Arrival> partners;
     private final Object lock;
 
-    private Meeting(String awaited, int othersNeeded, Set<Arrival> waiting, Set<Arrival> partners, Object lock) {
+    /** Where its parties find their partners: itself, for a meeting of equals. Set before it is shared. */
+    private Meeting<T> partners = this;
+
+    // Guarded by the lock.
+    private final Set<Arrival> waiting = new LinkedHashSet<>();
+    private final Set<Runnable> listeners = new LinkedHashSet<>(0);
+    private long arrivals;
+
+    private Meeting(String awaited, int othersNeeded, boolean takesWork, Object lock) {
         this.awaited = awaited;
         this.othersNeeded = othersNeeded;
-        this.waiting = waiting;
-        this.partners = partners;
+        this.takesWork = takesWork;
         this.lock = lock;
     }
 
@@ -53,18 +60,20 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
         if (parties < 1) {
             throw Failures.tooFewParties(kind, parties);
         }
-        Set<Arrival> waiting = new LinkedHashSet<>();
-        return new Meeting<>(
-                "the other parties of a " + kind + " of " + parties, parties - 1, waiting, waiting, waiting);
+        return new Meeting<>("the other parties of a " + kind + " of " + parties, parties - 1, false, new Object());
     }
 
-    /** One side of a meeting in pairs. */
+    /** The giving side of a meeting in pairs. */
     public static <T extends @Nullable Object> Meeting<T> ofPairs(String awaited) {
-        return new Meeting<>(awaited, 1, new LinkedHashSet<>(), new LinkedHashSet<>(), new Object());
+        return new Meeting<>(awaited, 1, false, new Object());
     }
 
+    /** Makes the taking side of this one. */
     public Meeting<T> otherSide(String awaitedThere) {
-        return new Meeting<>(awaitedThere, 1, /* waiting= */ partners, /* partners= */ waiting, lock);
+        Meeting<T> other = new Meeting<>(awaitedThere, 1, true, lock);
+        other.partners = this;
+        partners = other;
+        return other;
     }
 
     /** Waits for the others and returns their values in the order they arrived. */
@@ -83,7 +92,7 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
     }
 
     private void await(Txn txn, Arrival arrival) {
-        try (Blocked blocked = new Blocked(txn, Blocked.Kind.RECEIVE, this)) {
+        try (Blocked blocked = new Blocked(txn, Blocked.Kind.RECEIVE, arrival)) {
             while (arrival.values == null) {
                 if (!blocked.spin()) {
                     blocked.park(Deadline.NEVER);
@@ -110,9 +119,12 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
             parties = tiePartners(arrival.party);
             if (parties == null) {
                 waiting.add(arrival);
+                arrivals++;
+                listeners.forEach(Runnable::run);
+                listeners.clear();
                 return;
             }
-            parties.forEach(partners::remove);
+            parties.forEach(partners.waiting::remove);
             parties.add(arrival);
             @Nullable
             Object[] values = parties.stream().map(party -> party.value).toArray();
@@ -126,12 +138,42 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
         }
     }
 
+    private Retry.Source nextArrival() {
+        long seen = arrivalsSoFar();
+        return new Retry.Source() {
+            @Override
+            public boolean hasChanged() {
+                return arrivalsSoFar() != seen;
+            }
+
+            @Override
+            public void listen(Runnable listener) {
+                synchronized (lock) {
+                    listeners.add(listener);
+                }
+            }
+
+            @Override
+            public void unlisten(Runnable listener) {
+                synchronized (lock) {
+                    listeners.remove(listener);
+                }
+            }
+        };
+    }
+
+    private long arrivalsSoFar() {
+        synchronized (lock) {
+            return arrivals;
+        }
+    }
+
     /** All or none: a party that gives up before the meeting takes place must be free to commit alone. */
     private @Nullable List<Arrival> tiePartners(Descriptor newcomer) {
-        while (partners.size() >= othersNeeded && newcomer.state().isOpen()) {
+        while (partners.waiting.size() >= othersNeeded && newcomer.state().isOpen()) {
             List<Arrival> oldest = new ArrayList<>(othersNeeded + 1);
             List<Descriptor> runs = new ArrayList<>(othersNeeded);
-            for (Iterator<Arrival> queue = partners.iterator(); oldest.size() < othersNeeded; ) {
+            for (Iterator<Arrival> queue = partners.waiting.iterator(); oldest.size() < othersNeeded; ) {
                 Arrival next = queue.next();
                 oldest.add(next);
                 runs.add(next.party);
@@ -141,7 +183,7 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
             }
             for (Arrival other : oldest) {
                 if (!other.party.state().isOpen()) {
-                    partners.remove(other); // rolled back, and its thread has not noticed yet
+                    partners.waiting.remove(other); // rolled back, and its thread has not noticed yet
                 }
             }
         }
@@ -153,7 +195,7 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
         return awaited;
     }
 
-    private static final class Arrival extends Tentative implements Effect {
+    private static final class Arrival extends Tentative implements Effect, WaitTarget.MeetingPlace {
         final Meeting<?> meeting;
         final Descriptor party;
         final Thread thread = Thread.currentThread();
@@ -186,8 +228,43 @@ public final class Meeting<T extends @Nullable Object> implements WaitTarget {
         }
 
         @Override
-        public @Nullable Descriptor receiver() {
-            return null;
+        public boolean isOver() {
+            return values != null;
+        }
+
+        @Override
+        public boolean isIdling() {
+            return meeting.takesWork && earlier == null;
+        }
+
+        @Override
+        public Object subject() {
+            return meeting;
+        }
+
+        @Override
+        public Object otherSide() {
+            return meeting.partners;
+        }
+
+        @Override
+        public int parties() {
+            return meeting.othersNeeded + 1;
+        }
+
+        @Override
+        public Retry.Source news() {
+            return meeting.partners.nextArrival();
+        }
+
+        @Override
+        public @Nullable String advice() {
+            return isOver() ? null : Advice.partiesMissing(meeting);
+        }
+
+        @Override
+        public String toString() {
+            return meeting.awaited;
         }
     }
 

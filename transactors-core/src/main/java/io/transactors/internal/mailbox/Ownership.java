@@ -1,7 +1,11 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.graph.Demand;
+import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
 import io.transactors.internal.txn.Retry;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** A run's hold on a mailbox that it has looked into, and what it saw there, for a later {@code retry}. */
 final class Ownership extends Holding implements Retry.Source {
@@ -23,6 +27,16 @@ final class Ownership extends Holding implements Retry.Source {
     @Override
     public Retry.Source source() {
         return this;
+    }
+
+    @Override
+    public @Nullable Demand demand(Predicate<Descriptor> ignored) {
+        long before = inbox.backlog.arrived();
+        Demand demand = inbox.backlog.demand(ignored);
+        if (inbox.backlog.arrived() != before) {
+            inbox.announceSettlement(); // a receive that is about to sleep would find the arrivals empty
+        }
+        return demand;
     }
 
     @Override

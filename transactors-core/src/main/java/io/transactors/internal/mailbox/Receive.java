@@ -8,6 +8,7 @@ import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.rerun.KeptDeadline;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
 import io.transactors.internal.waiting.Blocked;
@@ -23,7 +24,7 @@ final class Receive<M> implements WaitTarget, Effect {
     private final Inbox<M> inbox;
     private final Backlog<M> backlog;
     private final @Nullable Txn txn;
-    private final @Nullable Descriptor descriptor;
+    private final @Nullable GroupMember descriptor;
     private final @Nullable Predicate<? super M> wanted;
     private final long timeoutNanos;
 
@@ -37,6 +38,14 @@ final class Receive<M> implements WaitTarget, Effect {
     private int settlementsSeen;
 
     private @Nullable Envelope<M> taken;
+
+    /** Set while it has found nothing and waits. Others read it, and the count of settlements that it last saw. */
+    private volatile boolean foundNothing;
+
+    private int awaitedSettlements;
+
+    /** A transactor that the thread has sent to, and that has not been started. Set before the wait is filed. */
+    private @Nullable Inbox<?> unstarted;
 
     Receive(Inbox<M> inbox, @Nullable Txn txn, @Nullable Predicate<? super M> wanted, long timeoutNanos) {
         this.inbox = inbox;
@@ -105,6 +114,9 @@ final class Receive<M> implements WaitTarget, Effect {
     }
 
     private @Nullable M await(long deadline) {
+        if (descriptor != null && descriptor.sent instanceof Envelope<?> question && question.inbox != inbox) {
+            descriptor.noteQueuedForReceiver(question.inbox);
+        }
         try (Blocked blocked = new Blocked(txn, Blocked.Kind.RECEIVE, this)) {
             while (true) {
                 // Both are read before the search, so that nothing that happens during it is missed.
@@ -117,12 +129,15 @@ final class Receive<M> implements WaitTarget, Effect {
                 if (closed && unsettled == null) {
                     throw inbox.endOfMessages();
                 }
-                while (backlog.arrivals.isEmpty() && inbox.settlements.get() == settlements) {
+                awaitedSettlements = settlements;
+                foundNothing = true;
+                while (!isOver()) {
                     if (Deadline.hasPassed(deadline)) {
                         return null;
                     }
                     pause(blocked, deadline);
                 }
+                foundNothing = false;
                 if (Deadline.hasPassed(deadline)) {
                     return search(); // a stream of unwanted messages must not prolong the wait
                 }
@@ -142,6 +157,7 @@ final class Receive<M> implements WaitTarget, Effect {
         if (inbox.sleeper == Thread.currentThread()) {
             blocked.park(deadline);
         } else {
+            unstarted = Inbox.unstartedAddressee();
             inbox.sleeper = Thread.currentThread(); // and look once more before sleeping
         }
     }
@@ -238,6 +254,48 @@ final class Receive<M> implements WaitTarget, Effect {
     public void committed() {
         backlog.noteDeparture();
         inbox.onConsumed();
+    }
+
+    @Override
+    public boolean isOver() {
+        // The arrivals first: they are emptied only after the flag has been cleared.
+        return !backlog.arrivals.isEmpty() || !foundNothing || inbox.settlements.get() != awaitedSettlements;
+    }
+
+    @Override
+    public boolean isIdling() {
+        return unstarted == null && (descriptor == null || descriptor.sent == null);
+    }
+
+    @Override
+    public @Nullable String advice() {
+        return unstarted != null && unstarted.isAwaitingStart() ? Advice.notStarted(unstarted) : null;
+    }
+
+    @Override
+    public Retry.Source news() {
+        long seen = backlog.arrived();
+        return new Retry.Source() {
+            @Override
+            public boolean hasChanged() {
+                return !backlog.arrivals.isEmpty() || backlog.arrived() != seen || inbox.isClosed();
+            }
+
+            @Override
+            public void listen(Runnable listener) {
+                inbox.listen(listener, true);
+            }
+
+            @Override
+            public void unlisten(Runnable listener) {
+                inbox.listen(listener, false);
+            }
+        };
+    }
+
+    @Override
+    public Object subject() {
+        return inbox;
     }
 
     @Override

@@ -6,6 +6,7 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What a block remembers from run to run. It is made when first needed; a block that commits at once has none. */
@@ -17,9 +18,6 @@ public final class BlockHistory {
 
     private int losses;
     public int blindRetries;
-
-    /** Set if the conflict that ends the current run came while it sat idle. */
-    public boolean wokenWhileIdle;
 
     /** Whether a run has lost a contest while it had a database connection, which makes each loss dear. */
     public boolean lostWithConnection;
@@ -33,6 +31,10 @@ public final class BlockHistory {
     /** Kept for the database or store that decides the block's commits. */
     public volatile @Nullable Object deciderLosses;
 
+    /** What the rules for waiting have noted of the block. */
+    private volatile @Nullable Object setbacks;
+
+    private boolean lossExcused;
     private boolean rehearsed;
     private @Nullable Map<RollbackCause, Integer> lossesByCause;
     private @Nullable List<Cell> culprits;
@@ -79,10 +81,39 @@ public final class BlockHistory {
         nestedDeadlines = null;
     }
 
-    public boolean takeIdleWakeUp() {
-        boolean woken = wokenWhileIdle;
-        wokenWhileIdle = false;
-        return woken;
+    public synchronized Object setbacks(Supplier<?> maker) {
+        Object present = setbacks;
+        if (present == null) {
+            present = maker.get();
+            setbacks = present;
+        }
+        return present;
+    }
+
+    public @Nullable Object setbacksIfAny() {
+        return setbacks;
+    }
+
+    /** Has the next run make {@code wait} first, after any that it has been given already. */
+    public void addWaitBeforeNextRun(Runnable wait) {
+        Runnable earlier = beforeNextRun;
+        beforeNextRun = earlier == null
+                ? wait
+                : () -> {
+                    earlier.run();
+                    wait.run();
+                };
+    }
+
+    /** The rollback of the current run is no loss: it counts neither as an attempt nor towards priority. */
+    public void excuseLoss() {
+        lossExcused = true;
+    }
+
+    public boolean takeExcuse() {
+        boolean excused = lossExcused;
+        lossExcused = false;
+        return excused;
     }
 
     /** Returns true the first time only. */

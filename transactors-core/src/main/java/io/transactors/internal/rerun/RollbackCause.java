@@ -12,7 +12,7 @@ public enum RollbackCause {
     EXCEPTION,
     /** A transaction that it depends on was rolled back. */
     DEPENDENCY,
-    /** It was chosen to break a cycle of waits. */
+    /** It held what others were waiting for, and could not go on. */
     DEADLOCK,
     /** It stood in the way of an older block. */
     PRIORITY,
@@ -22,6 +22,8 @@ public enum RollbackCause {
     SELF_ROLLBACK,
     /** The database reported a serialization failure or a deadlock. */
     DATABASE,
+    /** It has a deadline and sent over a bound, so it waits for room with nothing held. */
+    ROOM,
     /** Rehearsal is on, and it was the block's first run to reach its end. */
     REHEARSAL;
 

@@ -1,100 +1,121 @@
 package io.transactors.internal.server;
 
+import io.transactors.internal.graph.Demand;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.waiting.Detector;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides who uses a server: one group at a time, and within it one request at a time. Its monitor guards the session.
+ * Decides who uses a server: one group at a time, and within it one request at a time. Its monitor guards the server's
+ * transaction.
  *
  * <p>A thread that is running may take a free server ahead of those asleep in the queue, because strict turns would cost
- * two thread switches for each call as soon as there is any queue. It may not pass a letter, which its own thread may have
- * sent, nor a place that is <em>due</em>. The head of the queue becomes due once it has been passed for a while, so nobody
- * starves.
+ * two thread switches for each call as soon as there is any queue. It may not pass a one-way request, which its own thread
+ * may have sent, nor a place that is <em>due</em>. The head of the queue becomes due once it has been passed for a while, so
+ * nobody starves.
  */
 final class Admission {
     private static final long DUE_AFTER = TimeUnit.MILLISECONDS.toNanos(1);
 
-    /** A place in the server's queue. */
-    interface Place {
-        /** Tells its owner that the server may be free for it. Called under the monitor. */
-        void wake();
+    /** Those who wait. */
+    private static final class Queue {
+        final Place.Line due = new Place.Line();
+        final Place.Line rest = new Place.Line();
+
+        /** The one-way requests in the two lines, oldest first. */
+        final Deque<OneWayRequests.OneWayRequest> oneWay = new ArrayDeque<>(2);
+
+        /** Those who may use the open transaction and wait for the running request. They also keep their places. */
+        final Set<Place> admitted = new LinkedHashSet<>(2);
+
+        /** The place that became due by waiting. The next one's time starts when it has gone, or turns would be strict. */
+        @Nullable
+        Place overdue;
+
+        long headSince;
+
+        @Nullable
+        Place head() {
+            return due.first == null ? rest.first : due.first;
+        }
     }
 
     /** The open transaction, until its group has finished. */
-    volatile @Nullable ServerTransaction session;
+    volatile @Nullable ServerTransaction open;
 
-    /** The request being handled. One that its caller gave up on may outlast its session. */
+    /** The request being handled. One that its caller gave up on may outlast its transaction. */
     volatile @Nullable Request running;
 
-    // Each is null when empty, so that an idle server stays small.
-    private @Nullable Deque<Place> due;
-    private @Nullable Deque<Place> queue;
-
-    /** Members of the session's group that wait for the running request. They also keep their places above. */
-    private @Nullable Deque<Place> fellows;
-
-    /** The place that became due by waiting. The next one's time starts when it has gone, or turns would be strict. */
-    private @Nullable Place overdue;
-
-    private long headSince;
-    private int letters;
+    /** Null when nobody waits, so that an idle server stays small. */
+    private @Nullable Queue queue;
 
     /** Starts {@code request} if it is its turn. {@code place} is its place in the queue, if it has one. */
     synchronized boolean tryEnter(Request request, @Nullable Place place) {
-        if (running != null) {
+        if (!wouldAdmit(request.caller, place)) {
             return false;
         }
-        ServerTransaction open = session;
-        if (open == null) {
-            if ((due != null || letters > 0) && head() != place) {
-                return false;
-            }
-            open = new ServerTransaction(this, request.caller);
-            request.caller.hold(open);
-            session = open;
-        } else if (!open.admits(request.caller)) {
-            return false;
+        ServerTransaction transaction = open;
+        if (transaction == null) {
+            transaction = new ServerTransaction(request, place instanceof OneWayRequests.OneWayRequest);
+            request.caller.hold(transaction);
+            open = transaction;
         }
-        open.begin(request);
+        transaction.begin(request);
         running = request;
         return true;
     }
 
-    /** Whether a letter waits that was posted no later than {@code clock}. */
-    synchronized boolean hasLetterPostedBy(long clock) {
-        if (letters == 0) {
-            return false;
+    synchronized boolean wouldAdmit(Descriptor caller, @Nullable Place place) {
+        ServerTransaction transaction = open;
+        if (running != null || transaction != null) {
+            return running == null && transaction != null && transaction.admits(caller);
         }
-        OneWayRequests.OneWayRequest oldest = firstLetterIn(due);
-        oldest = oldest == null ? firstLetterIn(queue) : oldest;
+        return queue == null || (queue.due.first == null && queue.oneWay.isEmpty()) || queue.head() == place;
+    }
+
+    /** Whether a one-way request waits that was posted no later than {@code clock}. */
+    synchronized boolean hasOneWayPostedBy(long clock) {
+        OneWayRequests.OneWayRequest oldest = queue == null ? null : queue.oneWay.peek();
         return oldest != null && oldest.posted <= clock;
     }
 
-    private static OneWayRequests.@Nullable OneWayRequest firstLetterIn(@Nullable Deque<Place> places) {
-        if (places != null) {
-            for (Place place : places) {
-                if (place instanceof OneWayRequests.OneWayRequest letter) {
-                    return letter;
-                }
-            }
-        }
-        return null;
-    }
-
-    /** The letter whose turn it is, if the server is free for one. Called under the monitor. */
-    OneWayRequests.@Nullable OneWayRequest nextLetter() {
-        return session == null && running == null && head() instanceof OneWayRequests.OneWayRequest letter
-                ? letter
+    /** The one-way request whose turn it is, if the server is free for one. Called under the monitor. */
+    OneWayRequests.@Nullable OneWayRequest nextOneWay() {
+        return open == null
+                        && running == null
+                        && queue != null
+                        && queue.head() instanceof OneWayRequests.OneWayRequest next
+                ? next
                 : null;
     }
 
-    private @Nullable Place head() {
-        Deque<Place> first = due == null ? queue : due;
-        return first == null ? null : first.element();
+    /** Who has waited longest, among the first in each line that {@code ignored} does not accept. */
+    synchronized @Nullable Demand demand(Predicate<Descriptor> ignored) {
+        if (queue == null) {
+            return null;
+        }
+        Demand due = firstDemand(queue.due, queue.headSince, ignored);
+        Demand rest = firstDemand(queue.rest, queue.headSince, ignored);
+        return due == null || (rest != null && rest.since() < due.since()) ? rest : due;
+    }
+
+    private static @Nullable Demand firstDemand(Place.Line line, long headSince, Predicate<Descriptor> ignored) {
+        for (Place place = line.first; place != null; place = place.next) {
+            if (!(place instanceof QueuedCall call)) {
+                return new Demand(headSince, null);
+            }
+            if (!ignored.test(call.caller())) {
+                return new Demand(call.since, call.caller());
+            }
+        }
+        return null;
     }
 
     /** Called under the monitor when a request has ended. */
@@ -104,31 +125,42 @@ final class Admission {
     }
 
     synchronized void release() {
-        session = null;
-        if (queue != null && overdue == null && letters == 0 && Deadline.now() - headSince >= DUE_AFTER) {
-            Place head = queue.element();
-            queue = without(queue, head);
-            due = with(due, head);
-            overdue = head;
+        open = null;
+        Place head = queue == null ? null : queue.rest.first;
+        if (queue != null
+                && head != null
+                && queue.overdue == null
+                && queue.oneWay.isEmpty()
+                && Deadline.now() - queue.headSince >= DUE_AFTER) {
+            head.leaveLine();
+            queue.due.addLast(head);
+            queue.overdue = head;
         }
         wakeNext();
     }
 
     private void wakeNext() {
-        if (running != null) {
+        if (running != null || queue == null) {
             return;
         }
-        Place next = session == null ? head() : fellows == null ? null : fellows.element();
+        Place next = open == null
+                ? queue.head()
+                : queue.admitted.isEmpty() ? null : queue.admitted.iterator().next();
         if (next != null) {
             next.wake();
         }
     }
 
-    synchronized void enqueue(OneWayRequests.OneWayRequest letter) {
-        append(letter);
-        letters++;
-        if (head() == letter) {
-            wakeNext();
+    synchronized void enqueue(OneWayRequests.OneWayRequest request) {
+        Queue waiting = append(request);
+        waiting.oneWay.add(request);
+        if (waiting.head() != request) {
+            return;
+        }
+        wakeNext();
+        ServerTransaction transaction = open;
+        if (transaction != null && transaction.owner.isAsleep()) {
+            Detector.nudge();
         }
     }
 
@@ -137,71 +169,73 @@ final class Admission {
      * passed it here would often go on to deadlock with it there.
      */
     synchronized void enqueue(QueuedCall call, boolean holdsAServer) {
-        if (holdsAServer && letters == 0) {
-            due = with(due, call);
+        if (holdsAServer && queue().oneWay.isEmpty()) {
+            queue().due.addLast(call);
         } else {
             append(call);
         }
     }
 
-    private void append(Place place) {
-        if (queue == null) {
-            headSince = Deadline.now();
+    private Queue append(Place place) {
+        Queue waiting = queue();
+        if (waiting.rest.first == null) {
+            waiting.headSince = Deadline.now();
         }
-        queue = with(queue, place);
+        waiting.rest.addLast(place);
+        return waiting;
     }
 
-    /** Lets {@code caller} into the open session, whose group it has joined. */
-    synchronized void admit(ServerTransaction open, Descriptor caller, Place place) {
-        open.addMember(caller);
-        fellows = with(fellows, place);
+    private Queue queue() {
+        if (queue == null) {
+            queue = new Queue();
+        }
+        return queue;
     }
 
-    synchronized void leaveFellows(Place place) {
-        fellows = without(fellows, place);
-        wakeNext();
+    synchronized boolean isUser(ServerTransaction transaction, Descriptor caller) {
+        return transaction.admits(caller);
+    }
+
+    /** Lets {@code caller} use {@code transaction}, whose fate it now shares. */
+    synchronized void admit(ServerTransaction transaction, Descriptor caller, Place place) {
+        transaction.addUser(caller);
+        queue().admitted.add(place);
+    }
+
+    synchronized void leaveAdmitted(Place place) {
+        if (queue != null) {
+            queue.admitted.remove(place);
+            tidy(queue);
+        }
     }
 
     /** Puts {@code place} ahead of all others, if it still waits. */
     synchronized void promote(Place place) {
-        if (remove(place)) {
-            due = due == null ? new ArrayDeque<>(2) : due;
-            due.addFirst(place);
+        if (place.leaveLine()) {
+            queue().due.addFirst(place);
             wakeNext();
         }
     }
 
     synchronized void dequeue(Place place) {
-        boolean wasHead = place == overdue || (queue != null && queue.element() == place);
-        if (remove(place) && place instanceof OneWayRequests.OneWayRequest) {
-            letters--;
+        if (queue == null) {
+            return;
         }
-        overdue = place == overdue ? null : overdue;
-        if (wasHead && queue != null) {
-            headSince = Deadline.now();
+        boolean wasHead = place == queue.overdue || place == queue.rest.first;
+        if (place.leaveLine() && place instanceof OneWayRequests.OneWayRequest) {
+            queue.oneWay.remove(place); // the first, since they are handled in order
+        }
+        queue.overdue = place == queue.overdue ? null : queue.overdue;
+        if (wasHead && queue.rest.first != null) {
+            queue.headSince = Deadline.now();
+        }
+        tidy(queue);
+    }
+
+    private void tidy(Queue waiting) {
+        if (waiting.head() == null && waiting.admitted.isEmpty()) {
+            queue = null;
         }
         wakeNext();
-    }
-
-    private boolean remove(Place place) {
-        if (due != null && due.remove(place)) {
-            due = due.isEmpty() ? null : due;
-            return true;
-        }
-        if (queue != null && queue.remove(place)) {
-            queue = queue.isEmpty() ? null : queue;
-            return true;
-        }
-        return false;
-    }
-
-    private static Deque<Place> with(@Nullable Deque<Place> places, Place place) {
-        Deque<Place> result = places == null ? new ArrayDeque<>(2) : places;
-        result.add(place);
-        return result;
-    }
-
-    private static @Nullable Deque<Place> without(@Nullable Deque<Place> places, Place place) {
-        return places != null && places.remove(place) && places.isEmpty() ? null : places;
     }
 }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A server's one-way messages. Each stable one has a place in the server's queue, among the calls, and is handled there in
- * a block of its own. A thread is borrowed only while a letter is at the head.
+ * a block of its own. A thread is borrowed only while a request is at the head.
  */
 final class OneWayRequests<Q> {
     private final ServerCore<Q, ?> server;
@@ -37,28 +37,28 @@ final class OneWayRequests<Q> {
     private volatile @Nullable Thread thread;
 
     /** One message. It keeps its place until it has committed, so that no later one overtakes a rerun. */
-    static final class OneWayRequest implements Admission.Place, Effect {
-        private final OneWayRequests<?> letters;
+    static final class OneWayRequest extends Place implements Effect {
+        private final OneWayRequests<?> requests;
         private final Object message;
         private boolean hasRoom = true;
 
         /** The clock when it took its place. Guarded by the admission. */
         long posted;
 
-        OneWayRequest(OneWayRequests<?> letters, Object message) {
-            this.letters = letters;
+        OneWayRequest(OneWayRequests<?> requests, Object message) {
+            this.requests = requests;
             this.message = message;
         }
 
         @Override
-        public void wake() {
-            letters.wake();
+        void wake() {
+            requests.wake();
         }
 
         /** Leaves the queue before the handler's hooks run, since they may call this server. */
         @Override
         public void publish() {
-            letters.admission.dequeue(this);
+            requests.admission.dequeue(this);
         }
     }
 
@@ -80,13 +80,13 @@ final class OneWayRequests<Q> {
         }
     }
 
-    private void enqueue(OneWayRequest letter) {
+    private void enqueue(OneWayRequest request) {
         unfinished++;
-        letter.posted = Clock.now();
-        admission.enqueue(letter);
+        request.posted = Clock.now();
+        admission.enqueue(request);
     }
 
-    /** The thread that is handling letters, if one is. */
+    /** The thread that is handling requests, if one is. */
     @Nullable
     Thread thread() {
         return thread;
@@ -117,26 +117,26 @@ final class OneWayRequests<Q> {
 
     private void drain() {
         thread = Thread.currentThread();
-        for (OneWayRequest letter = next(); letter != null; letter = next()) {
-            handle(letter);
+        for (OneWayRequest request = next(); request != null; request = next()) {
+            handle(request);
         }
     }
 
     private @Nullable OneWayRequest next() {
         synchronized (admission) {
-            OneWayRequest letter = admission.nextLetter();
-            if (letter == null) {
+            OneWayRequest request = admission.nextOneWay();
+            if (request == null) {
                 draining = false;
                 thread = null;
             }
-            return letter;
+            return request;
         }
     }
 
     @SuppressWarnings("unchecked") // post made it from a Q
-    private void handle(OneWayRequest letter) {
-        if (letter.hasRoom) {
-            letter.hasRoom = false;
+    private void handle(OneWayRequest request) {
+        if (request.hasRoom) {
+            request.hasRoom = false;
             server.freeRoom();
         }
         try {
@@ -144,17 +144,17 @@ final class OneWayRequests<Q> {
                     settings,
                     () -> {
                         Txn txn = Txn.required("a one-way message");
-                        Request request = new Request(server, txn, null);
-                        request.caller.markHandlesOneWay();
-                        txn.perform(letter);
-                        request.serve(() -> server.handler.handle((Q) letter.message), letter);
+                        Request call = new Request(server, txn, null);
+                        call.caller.markHandlesOneWay();
+                        txn.perform(request);
+                        call.serve(() -> server.handler.handle((Q) request.message), request);
                     },
-                    retry -> setAside(letter, retry));
+                    retry -> setAside(request, retry));
         } catch (Throwable failure) {
-            admission.dequeue(letter);
-            server.deadLetter(letter.message, "its handler threw", failure);
+            admission.dequeue(request);
+            server.deadLetter(request.message, "its handler threw", failure);
         }
-        Thread.interrupted(); // a handler's interrupt must not fail the next letter
+        Thread.interrupted(); // a handler's interrupt must not fail the next request
         synchronized (admission) {
             if (--unfinished == 0) {
                 closers.forEach(LockSupport::unpark);
@@ -162,26 +162,26 @@ final class OneWayRequests<Q> {
         }
     }
 
-    private void setAside(OneWayRequest letter, Retry retry) {
-        admission.dequeue(letter);
+    private void setAside(OneWayRequest request, Retry retry) {
+        admission.dequeue(request);
         synchronized (admission) {
-            setAside.put(letter, () -> {});
+            setAside.put(request, () -> {});
         }
-        Runnable cancel = retry.whenOver(() -> resume(letter));
+        Runnable cancel = retry.whenOver(() -> resume(request));
         synchronized (admission) {
-            setAside.replace(letter, cancel);
+            setAside.replace(request, cancel);
         }
     }
 
-    private void resume(OneWayRequest letter) {
+    private void resume(OneWayRequest request) {
         synchronized (admission) {
-            if (setAside.remove(letter) != null) {
-                enqueue(letter);
+            if (setAside.remove(request) != null) {
+                enqueue(request);
             }
         }
     }
 
-    /** Once nothing is left to handle, what is still set aside becomes dead letters. */
+    /** Once nothing is left to handle, what is still set aside becomes dead requests. */
     void close(boolean wait) {
         if (!wait || thread == Thread.currentThread()) {
             Threads.workers().execute(() -> close(true));
@@ -208,9 +208,9 @@ final class OneWayRequests<Q> {
                 closers.removeIf(closer -> closer == Thread.currentThread());
             }
         }
-        left.forEach((letter, cancel) -> {
+        left.forEach((request, cancel) -> {
             cancel.run();
-            server.deadLetter(letter.message, "the server was closed while the handler waited in retry", null);
+            server.deadLetter(request.message, "the server was closed while the handler waited in retry", null);
         });
     }
 

@@ -1,91 +1,126 @@
 package io.transactors.internal.server;
 
-import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Loans;
+import io.transactors.internal.graph.Relatives;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.waiting.Blocked;
-import io.transactors.internal.waiting.WaitGraph;
+import io.transactors.internal.waiting.Sharing;
 import io.transactors.internal.waiting.WaitTarget;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** A request's wait for a server that another request is using or another group holds. */
-final class QueuedCall implements Admission.Place, WaitTarget {
+final class QueuedCall extends Place implements WaitTarget.ServerQueue {
     /** Cuts a patient spin short: until it queues, a caller that holds other servers is in no search for cycles. */
     private static final int SPINS = 100;
 
+    private record Offer(Descriptor holder, boolean onLoan) {}
+
+    /** When it took its place. Guarded by the admission. */
+    long since;
+
     private final Request request;
     private final Admission admission;
-    private final Thread thread = Thread.currentThread();
 
-    /** This, or the letter whose place the request uses. */
-    private final Admission.Place place;
+    /** This, or the one-way request whose place it uses. */
+    private final Place place;
 
-    /** Letters posted later than this were not sent by the caller's thread, so a caller that keeps losing may pass them. */
-    private final long waitsSince;
+    /** One-way requests posted later than this were not sent by the caller's thread, so a caller that has lost may pass them. */
+    private final long blockBegan;
 
-    /** The session that the request has been let into. */
+    private volatile @Nullable Offer offer;
+
+    /** The transaction that the request has been let into. */
     private volatile @Nullable ServerTransaction joined;
 
-    QueuedCall(Request request, Admission.@Nullable Place reserved) {
+    QueuedCall(Request request, @Nullable Place reserved) {
         this.request = request;
         this.admission = request.server.admission;
         this.place = reserved == null ? this : reserved;
-        this.waitsSince = request.txn.hasLost() ? request.txn.history().age().birth() : Long.MAX_VALUE;
+        this.blockBegan = request.txn.hasLost() ? request.txn.history().age().birth() : Long.MAX_VALUE;
     }
 
-    void await() {
+    Descriptor caller() {
+        return request.caller;
+    }
+
+    /** Returns false if {@code deadline} passes, or if the server has not changed hands for {@code patienceNanos}. */
+    boolean await(long deadline, long patienceNanos) {
         refuseReentry();
         try (Blocked blocked = new Blocked(request.txn, Blocked.Kind.CALL, this)) {
             if (place != this) {
-                sleep(blocked);
-            } else if (!spin(blocked)) {
-                queue(blocked);
+                return sleep(blocked, deadline, patienceNanos);
             }
+            return spin(blocked) || queue(blocked, deadline, patienceNanos);
         }
     }
 
     private boolean spin(Blocked blocked) {
-        for (int i = 0; i < SPINS && blocked.spin(); i++) {
-            ServerTransaction open = admission.session;
+        for (int i = 0; i < SPINS; i++) {
+            ServerTransaction open = admission.open;
             if (admission.running == null && (open == null || open.owner == request.caller) && request.tryEnter(null)) {
                 return true;
+            }
+            if (open != null && open.owner != request.caller && Relatives.mayBe(open.owner, request.caller)) {
+                return false; // the holder may well be waiting for this call
+            }
+            if (!blocked.spin()) {
+                return false;
             }
         }
         return false;
     }
 
-    private void queue(Blocked blocked) {
-        admission.enqueue(this, WaitGraph.holdsAServer(request.caller));
+    private boolean queue(Blocked blocked, long deadline, long patienceNanos) {
+        since = Deadline.now();
+        admission.enqueue(this, request.caller.holdsAServer());
         try {
-            if (request.server.oneWayThread() == WaitGraph.threadOf(request.caller)) {
-                admission.promote(this); // a hook or a dead-letter handler: the letters ahead need this very thread
+            if (request.server.oneWayThread() == request.caller.thread) {
+                admission.promote(this); // a hook or a dead-letter handler: the requests ahead need this very thread
             }
-            sleep(blocked);
+            Descriptor holder = holder();
+            if (holder != null && Relatives.areKnownFellows(holder, request.caller)) {
+                offer = new Offer(holder, false);
+            }
+            if (!sleep(blocked, deadline, patienceNanos)) {
+                return false;
+            }
         } finally {
             admission.dequeue(this);
         }
         if (request.number == 1) {
-            WaitGraph.wakeCallsNeededBy(request.caller); // they can be served now, wherever they are in the queue
+            Sharing.settleAround(request.caller); // its fellows can be served now, wherever they are in the queue
         }
+        return true;
     }
 
-    private void sleep(Blocked blocked) {
+    private boolean sleep(Blocked blocked, long deadline, long patienceNanos) {
         try {
+            ServerTransaction seen = admission.open;
+            long patientUntil = Deadline.after(patienceNanos);
             while (!request.tryEnter(place)) {
-                if (!joinHoldersGroup()) {
+                if (Deadline.hasPassed(patientUntil) && admission.open != seen) {
+                    seen = admission.open;
+                    patientUntil = Deadline.after(patienceNanos);
+                }
+                long until = Math.min(deadline, patientUntil);
+                if (Deadline.hasPassed(until)) {
+                    return false;
+                }
+                if (!joinOwnTransaction() && !acceptOffer()) {
                     breakCycleOfHandlers();
-                    blocked.park(Deadline.NEVER);
+                    blocked.park(until);
                 }
             }
+            return true;
         } finally {
             if (joined != null) {
-                admission.leaveFellows(this);
+                admission.leaveAdmitted(this);
                 for (Request outer = request.outer; outer != null; outer = outer.outer) {
                     outer.blockedOn = null;
                 }
@@ -97,10 +132,8 @@ final class QueuedCall implements Admission.Place, WaitTarget {
         if (isOuter(admission.running)) {
             throw Failures.callFromOwnHandler(request.server);
         }
-        ServerTransaction open = admission.session;
-        if (open != null
-                && open.owner != request.caller
-                && WaitGraph.threadOf(open.owner) == WaitGraph.threadOf(request.caller)) {
+        ServerTransaction open = admission.open;
+        if (open != null && open.owner != request.caller && open.owner.thread == request.caller.thread) {
             throw Failures.callFromRollbackHook(request.server);
         }
     }
@@ -114,22 +147,36 @@ final class QueuedCall implements Admission.Place, WaitTarget {
         return false;
     }
 
-    /** If the holder cannot finish without this caller, waiting would never end: they become one group. */
-    private boolean joinHoldersGroup() {
-        ServerTransaction open = admission.session;
-        if (open == null || open == joined || !WaitGraph.needs(open.owner, request.caller)) {
+    /** A parallel call of the same run may have opened the transaction, or been let into it. */
+    private boolean joinOwnTransaction() {
+        ServerTransaction open = admission.open;
+        if (open == null || open == joined || !admission.isUser(open, request.caller)) {
             return false;
         }
+        admission.admit(open, request.caller, this);
+        joined = open;
+        return true;
+    }
+
+    /** The caller's own thread does this, since a call that has been given up must bind nobody. */
+    private boolean acceptOffer() {
+        Offer made = offer;
+        if (made == null) {
+            return false;
+        }
+        offer = null;
+        ServerTransaction open = admission.open;
+        if (open == null || open == joined || open.owner != made.holder) {
+            return true;
+        }
         request.txn.unlessAbandoned(() -> {
-            if (Dependencies.tie(open.owner, request.caller)) {
-                if (joined != null) {
-                    admission.leaveFellows(this);
-                }
+            if (!made.onLoan || Loans.lend(made.holder, request.caller, request.server)) {
                 admission.admit(open, request.caller, this);
                 joined = open;
             }
         });
-        return joined == open;
+        Blocked.wakeWaitsFor(request.server, request.caller);
+        return true;
     }
 
     /** Handlers of one group, on different threads, may each wait for the other's server. */
@@ -151,37 +198,77 @@ final class QueuedCall implements Admission.Place, WaitTarget {
     }
 
     @Override
-    public List<Descriptor> holders(Descriptor waiter) {
-        ServerTransaction open = admission.session;
-        if (open != null) {
-            return open == joined ? List.of() : List.of(open.owner);
+    public @Nullable Descriptor holder() {
+        ServerTransaction open = admission.open;
+        return open == null || open == joined ? null : open.owner;
+    }
+
+    @Override
+    public int users() {
+        ServerTransaction open = admission.open;
+        synchronized (admission) {
+            return open == null ? 0 : open.users();
         }
-        // The letters ahead wait for their thread, which may be blocked in a hook of the last one.
-        Descriptor hook =
-                admission.hasLetterPostedBy(Long.MAX_VALUE) ? Blocked.on(request.server.oneWayThread()) : null;
-        return hook == null || hook == waiter ? List.of() : List.of(hook);
+    }
+
+    @Override
+    public void offer(Descriptor holder, boolean onLoan) {
+        offer = new Offer(holder, onLoan);
+        wake();
+    }
+
+    /** A free server is as good as the caller's, unless one-way requests are ahead and their thread is held up. */
+    @Override
+    public boolean isOver() {
+        if (offer != null || request.isServed() || admission.wouldAdmit(request.caller, place)) {
+            return true;
+        }
+        return admission.open == null
+                && admission.running == null
+                && (request.server.oneWayThread() == null || !admission.hasOneWayPostedBy(Long.MAX_VALUE));
+    }
+
+    @Override
+    public void addHoldersTo(Holders holders) {
+        Descriptor holder = holder();
+        Request running = admission.running;
+        if (holder != null) {
+            holders.transaction(holder);
+        } else if (running != null && running.isAbandoned()) {
+            holders.thread(running.thread);
+        } else if (running != null) {
+            holders.transaction(running.caller);
+        } else {
+            holders.thread(request.server.oneWayThread());
+        }
     }
 
     private boolean mayGoFirst() {
-        return !admission.hasLetterPostedBy(waitsSince);
+        return place != this || !admission.hasOneWayPostedBy(blockBegan);
     }
 
-    /** A letter keeps its place for its rerun, and a hook keeps the letters' thread. */
+    /** A one-way request keeps its place for its rerun, and a hook keeps the thread of those that follow. */
     @Override
-    public boolean isClearedByRollbackOf(Descriptor holder) {
-        return (admission.session != null && !holder.handlesOneWay()) || mayGoFirst();
+    public boolean isFreedByRollbackOf(Descriptor holder) {
+        ServerTransaction open = admission.open;
+        return (open != null && !open.isOneWay) || mayGoFirst();
     }
 
     @Override
-    public void promote(boolean evenPastLetters) {
-        if (evenPastLetters || mayGoFirst()) {
+    public void promote(boolean evenPastCommitted) {
+        if (evenPastCommitted || mayGoFirst()) {
             admission.promote(place);
         }
     }
 
     @Override
-    public void wake() {
-        LockSupport.unpark(thread);
+    void wake() {
+        LockSupport.unpark(request.thread);
+    }
+
+    @Override
+    public Object subject() {
+        return request.server;
     }
 
     @Override

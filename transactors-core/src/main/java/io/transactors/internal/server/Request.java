@@ -4,47 +4,40 @@ import io.transactors.internal.block.HandlerScope;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Workspace;
 import io.transactors.internal.cell.WriteSet;
-import io.transactors.internal.graph.Dependencies;
-import io.transactors.internal.graph.Descriptor;
-import io.transactors.internal.graph.State;
 import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.rerun.RollbackCause;
-import io.transactors.internal.txn.Effect;
+import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.ForkLink;
 import io.transactors.internal.txn.Txn;
-import io.transactors.internal.txn.Validation;
+import io.transactors.internal.waiting.Blocked;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One request to a server, handled on the current thread. Once handled it is an effect, which a savepoint may undo. */
-final class Request implements Effect, WriteSet.Underlay, Consumer<Runnable> {
+/** One request to a server, handled on the current thread. */
+final class Request implements WriteSet.Underlay, Consumer<Runnable> {
     final ServerCore<?, ?> server;
     final Txn txn;
-    final Descriptor caller;
+    final GroupMember caller;
+    final Thread thread = Thread.currentThread();
+    final @Nullable ForkLink fork;
 
     /** The request whose handler made this one. */
     final @Nullable Request outer;
 
     final int depth;
-    private final @Nullable ForkLink fork;
 
     /** The server that this request's handler, or one that it called, waits to enter. */
     volatile @Nullable Admission blockedOn;
 
     // Guarded by the admission.
     @Nullable
-    ServerTransaction session;
+    ServerTransaction transaction;
 
     long number;
-    WriteSet.@Nullable Mark mark;
 
-    @Nullable
-    Request previous;
-
-    boolean orphaned;
-
+    /** What the handler has read and written, until the server's transaction has taken that over. */
     private @Nullable Workspace work;
 
     Request(ServerCore<?, ?> server, Txn txn, @Nullable Request outer) {
@@ -65,99 +58,96 @@ final class Request implements Effect, WriteSet.Underlay, Consumer<Runnable> {
         return fork != null && fork.isAbandoned();
     }
 
+    boolean isServed() {
+        return server.admission.running == this;
+    }
+
     /** Waits for the server and runs {@code handler} in its transaction. */
-    <T extends @Nullable Object> T serve(Callable<T> handler, Admission.@Nullable Place reserved) throws Exception {
-        Admission admission = server.admission;
-        HandlerScope turn = new HandlerScope(txn, this);
+    <T extends @Nullable Object> T serve(Callable<T> handler, @Nullable Place reserved) throws Exception {
+        HandlerScope scope = new HandlerScope(txn, this);
         boolean returned = false;
         try {
             if (!tryEnter(reserved)) {
-                new QueuedCall(this, reserved).await();
+                if (reserved == null) {
+                    caller.noteQueuedForServer(new ServerReservation(server, txn.deadline));
+                }
+                new QueuedCall(this, reserved).await(Deadline.NEVER, Deadline.NEVER);
             }
-            ServerTransaction open = Objects.requireNonNull(session);
-            if (open.readsKnownTo != caller) {
-                Validation.borrow(txn, open.workspace.reads, open.snapshot);
+            ServerTransaction open = Objects.requireNonNull(transaction);
+            if (number == 1 && fork != null) {
+                Blocked.wakeWaitsFor(server, caller); // a parallel call may be in the queue, and can be served now
             }
-            work = turn.workspace();
-            work.writes.layOver(open.workspace.writes, this);
-            T result = turn.run(handler);
-            if (turn.isRevocable() && work.writes.size() + open.workspace.writes.size() > 0) {
-                txn.perform(this);
-                work = null;
+            open.reads.lendTo(txn, caller);
+            Workspace own = scope.workspace();
+            work = own;
+            own.writes.layOver(open.workspace.writes, this);
+            T result = scope.run(handler);
+            if (scope.isRevocable() && own.writes.size() + open.workspace.writes.size() > 0) {
+                txn.perform(new RevocableRequest(this, open));
             }
             returned = true;
             return result;
         } finally {
-            if (admission.running == this) {
-                leave(admission, returned);
+            if (server.admission.running == this) {
+                leave(returned);
             }
-            turn.end();
+            scope.end();
         }
     }
 
-    boolean tryEnter(Admission.@Nullable Place place) {
+    /** Takes the server and makes no request. Returns false if it gave up. */
+    boolean reserve(long deadline, long patienceNanos) {
+        caller.noteQueuedForServer(new ServerReservation(server, deadline));
+        try {
+            return tryEnter(null) || new QueuedCall(this, null).await(deadline, patienceNanos);
+        } finally {
+            if (server.admission.running == this) {
+                leave(false);
+            }
+        }
+    }
+
+    boolean tryEnter(@Nullable Place place) {
         if (fork == null) {
             return server.admission.tryEnter(this, place);
         }
         txn.exclusively(() -> server.admission.tryEnter(this, place));
-        return session != null;
+        return transaction != null;
     }
 
     /** A request that failed leaves its reads: the caller has seen that it failed. */
-    private void leave(Admission admission, boolean returned) {
-        Workspace unabsorbed = work;
-        work = null;
-        if (unabsorbed != null && !returned) {
-            unabsorbed.writes.clear();
+    private void leave(boolean returned) {
+        if (work != null && !returned) {
+            work.writes.clear();
         }
+        Admission admission = server.admission;
         try {
-            if (unabsorbed != null && fork != null) {
-                txn.unlessAbandoned(() -> absorb(unabsorbed, false));
+            if (work != null && fork != null) {
+                txn.unlessAbandoned(() -> handOver(null));
             }
         } finally {
             synchronized (admission) {
-                if (unabsorbed != null && fork == null) {
-                    Objects.requireNonNull(session).absorb(this, txn, unabsorbed, false);
+                if (work != null && fork == null) {
+                    handOver(null);
                 }
                 admission.vacate();
             }
         }
     }
 
-    private void absorb(Workspace done, boolean mayBeUndone) {
+    /** Gives the handler's work to the server's transaction; behind {@code savepoint}, if it may yet be undone. */
+    void handOver(@Nullable RevocableRequest savepoint) {
+        Workspace done = Objects.requireNonNull(work);
+        work = null;
         synchronized (server.admission) {
-            Objects.requireNonNull(session).absorb(this, txn, done, mayBeUndone);
-        }
-    }
-
-    @Override
-    public void apply() {
-        absorb(Objects.requireNonNull(work), true);
-    }
-
-    @Override
-    public void undo() {
-        if (mark == null || caller.state() == State.ABORTED) {
-            return;
-        }
-        boolean undone = true;
-        synchronized (server.admission) {
-            if (orphaned) {
-                caller.countOrphans(-1);
-            } else {
-                undone = Objects.requireNonNull(session).undo(this, mark);
-            }
-            mark = null;
-        }
-        if (!undone) {
-            Dependencies.rollBackSelf(caller);
+            Objects.requireNonNull(transaction).absorb(this, done, savepoint);
         }
     }
 
     /** Under the monitor, because a caller that has given up on this request may be undoing earlier ones. */
     @Override
     public void copyEntry(Cell cell, WriteSet into) {
-        WriteSet earlier = Objects.requireNonNull(session).workspace.writes;
+        WriteSet earlier = Objects.requireNonNull(transaction).workspace.writes;
         if (fork == null) {
             earlier.copyEntry(cell, into);
             return;

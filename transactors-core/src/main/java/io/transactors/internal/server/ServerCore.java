@@ -13,6 +13,7 @@ import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.ForkLink;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
+import io.transactors.internal.waiting.WaitTarget;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
@@ -33,7 +34,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     final Handler<Q, R> handler;
 
     /** Made by the first one-way message. Written under the admission's monitor. */
-    private volatile @Nullable OneWayRequests<Q> letters;
+    private volatile @Nullable OneWayRequests<Q> oneWayRequests;
 
     public ServerCore(Class<?> type, DestinationSettings profile, Handler<Q, R> handler) {
         super("server", type, profile);
@@ -42,10 +43,14 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     public R call(Q request, long timeoutNanos) {
         Txn txn = Txn.current();
-        if (txn == null || timeoutNanos != Deadline.NEVER) {
-            // The limit is a block's, so that it also covers reruns and a handler's retry.
-            return Blocks.call(Settings.DEFAULT.withTimeout(timeoutNanos), () -> call(request, Deadline.NEVER));
+        if (txn != null && timeoutNanos == Deadline.NEVER) {
+            return callIn(txn, request);
         }
+        // The limit is a block's, so that it also covers reruns and a handler's retry.
+        return Blocks.call(Settings.DEFAULT.withTimeout(timeoutNanos), () -> callIn(Txn.required("call"), request));
+    }
+
+    private R callIn(Txn txn, Q request) {
         checkCall(request);
         txn.step();
         Request outer = Request.runningIn(txn);
@@ -120,32 +125,32 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     @Nullable
     Thread oneWayThread() {
-        OneWayRequests<Q> present = letters;
+        OneWayRequests<Q> present = oneWayRequests;
         return present == null ? null : present.thread();
     }
 
-    private OneWayRequests<Q> letters() {
-        OneWayRequests<Q> present = letters;
+    private OneWayRequests<Q> oneWayRequests() {
+        OneWayRequests<Q> present = oneWayRequests;
         if (present != null) {
             return present;
         }
         synchronized (admission) {
-            if (letters == null) {
-                letters = new OneWayRequests<>(this);
+            if (oneWayRequests == null) {
+                oneWayRequests = new OneWayRequests<>(this);
             }
-            return letters;
+            return oneWayRequests;
         }
     }
 
     @Override
     protected void sendStable(Q message) {
-        if (!letters().post(message)) {
+        if (!oneWayRequests().post(message)) {
             freeRoom();
             throw refusal();
         }
     }
 
-    /** A letter has no use before it is stable, so it waits with its sender. */
+    /** A one-way request has no use before it is stable, so it waits with its sender. */
     @Override
     protected Effect tentativeSend(Txn txn, Q message) {
         GroupMember.of(txn);
@@ -159,7 +164,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
             @Override
             public void publish() {
-                refused = !letters().post(message);
+                refused = !oneWayRequests().post(message);
             }
 
             @Override
@@ -172,19 +177,23 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     }
 
     @Override
-    protected @Nullable Descriptor consumer() {
-        ServerTransaction open = admission.session;
-        return open == null ? null : open.owner;
+    protected void addConsumerTo(WaitTarget.Holders holders) {
+        ServerTransaction open = admission.open;
+        if (open != null) {
+            holders.transaction(open.owner);
+        } else {
+            holders.thread(oneWayThread());
+        }
     }
 
-    /** No letter is handled while a group holds the server, so its members would wait for themselves too. */
+    /** No one-way request is handled while a group holds the server, so its members would wait for themselves too. */
     @Override
     protected boolean isConsumer(@Nullable Txn txn) {
         if (oneWayThread() == Thread.currentThread()) {
             return true;
         }
         synchronized (admission) {
-            ServerTransaction open = admission.session;
+            ServerTransaction open = admission.open;
             return open != null && txn != null && txn.participant() instanceof Descriptor sender && open.admits(sender);
         }
     }
@@ -194,7 +203,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         close();
         OneWayRequests<Q> accepted;
         synchronized (admission) {
-            accepted = letters;
+            accepted = oneWayRequests;
         }
         if (accepted != null) {
             accepted.close(wait);
@@ -203,6 +212,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     @Override
     protected boolean isFreedByRollbackOf(Descriptor consumer) {
-        return !consumer.handlesOneWay();
+        ServerTransaction open = admission.open;
+        return open != null && open.owner == consumer && !open.isOneWay;
     }
 }

@@ -2,83 +2,96 @@ package io.transactors.internal.server;
 
 import io.transactors.internal.cell.Workspace;
 import io.transactors.internal.cell.WriteSet;
+import io.transactors.internal.graph.Demand;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
+import io.transactors.internal.graph.Reservation;
 import io.transactors.internal.txn.ForkLink;
-import io.transactors.internal.txn.Txn;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A server's open transaction: what its requests for one group have read and written. Guarded by the admission. */
 final class ServerTransaction extends Holding {
-    /** The first caller. The session commits and rolls back under its descriptor. */
+    /** One of a run's parallel calls, and the last request that it made here before another came. */
+    private record Visit(ForkLink fork, long lastRequest) {}
+
+    final ServerCore<?, ?> server;
+
+    /** The first caller. The transaction commits and rolls back under its descriptor. */
     final Descriptor owner;
 
+    /** Whether it began with a one-way request, whose handler is its owner. */
+    final boolean isOneWay;
+
     final Workspace workspace = new Workspace();
-    private final Admission admission;
-    private @Nullable Set<Descriptor> otherMembers;
+    final ServerReads reads = new ServerReads(workspace.reads);
 
-    /** The reads were consistent at this snapshot. */
-    long snapshot;
-
-    /** The run that has all of the reads among its own, and so need not borrow them. */
-    @Nullable
-    Descriptor readsKnownTo;
-
+    private final long firstDeadline;
+    private @Nullable Set<Descriptor> otherUsers;
     private long requests;
     private Descriptor lastCaller;
 
     /** The first request since which only {@link #lastCaller} has called. */
     private long lastCallerSince;
 
-    /** The newest request that a savepoint may still undo. */
-    private @Nullable Request revocable;
+    private @Nullable List<Visit> visits;
 
-    ServerTransaction(Admission admission, Descriptor owner) {
-        this.admission = admission;
-        this.owner = owner;
+    /** The newest request that a savepoint may still undo. */
+    private @Nullable RevocableRequest revocable;
+
+    ServerTransaction(Request first, boolean isOneWay) {
+        this.server = first.server;
+        this.owner = first.caller;
         this.lastCaller = owner;
-        this.readsKnownTo = owner;
+        this.isOneWay = isOneWay;
+        this.firstDeadline = first.txn.deadline;
     }
 
     boolean admits(Descriptor caller) {
-        return caller == owner || (otherMembers != null && otherMembers.contains(caller));
+        return caller == owner || (otherUsers != null && otherUsers.contains(caller));
     }
 
-    void addMember(Descriptor caller) {
+    void addUser(Descriptor caller) {
         if (caller != owner) {
-            otherMembers = otherMembers == null ? new HashSet<>() : otherMembers;
-            otherMembers.add(caller);
+            otherUsers = otherUsers == null ? new HashSet<>() : otherUsers;
+            otherUsers.add(caller);
         }
     }
 
+    int users() {
+        return otherUsers == null ? 1 : 1 + otherUsers.size();
+    }
+
     void begin(Request request) {
-        request.session = this;
+        request.transaction = this;
         request.number = ++requests;
         if (lastCaller != request.caller) {
             lastCaller = request.caller;
             lastCallerSince = request.number;
         }
-        if (otherMembers != null) {
-            request.caller.markBlind();
+        if (otherUsers != null) {
+            request.caller.noteSharedServer();
+        }
+        if (request.fork != null && request.fork.isParallel()) {
+            visits = visits == null ? new ArrayList<>() : visits;
+            if (!visits.isEmpty() && visits.get(visits.size() - 1).fork == request.fork) {
+                visits.remove(visits.size() - 1);
+            }
+            visits.add(new Visit(request.fork, request.number));
         }
     }
 
     /** Takes over what a request has read and written. */
-    void absorb(Request request, Txn txn, Workspace work, boolean mayBeUndone) {
-        workspace.reads.addAll(work.reads);
-        snapshot = txn.snapshot();
-        ForkLink fork = txn.fork();
-        if (fork == null) {
-            readsKnownTo = request.caller;
-        } else if (fork.isParallel() || readsKnownTo != request.caller) {
-            readsKnownTo = null; // the caller learns a fork's reads only if it joins it, and its other forks never do
-        }
-        if (mayBeUndone) {
-            request.mark = workspace.writes.mark();
-            request.previous = revocable;
-            revocable = request;
+    void absorb(Request request, Workspace work, @Nullable RevocableRequest savepoint) {
+        reads.add(request.txn, request.caller, work.reads);
+        if (savepoint != null) {
+            savepoint.mark = workspace.writes.mark();
+            savepoint.previous = revocable;
+            revocable = savepoint;
         } else if (work.writes.size() > 0) {
             workspace.writes.keepAll();
             revocable = null;
@@ -86,16 +99,17 @@ final class ServerTransaction extends Holding {
         workspace.writes.replaceWith(work.writes);
     }
 
-    /** Undoes a request and those that followed it. Returns false if that would pull the ground from another's. */
-    boolean undo(Request request, WriteSet.Mark mark) {
-        Request running = admission.running;
+    /** Undoes a request and those that followed it. Returns false if somebody who goes on has seen its work. */
+    boolean undo(RevocableRequest request, WriteSet.Mark mark) {
+        Request running = server.admission.running;
         if (lastCaller != request.caller
                 || lastCallerSince > request.number
-                || (running != null && !running.isAbandoned())) {
+                || (running != null && !running.isAbandoned())
+                || wasSeenByAnotherBranch(request)) {
             return false;
         }
         // Parallel calls are undone one call after another, which need not be the order of their requests here.
-        for (Request later = revocable; later != null && later != request; later = later.previous) {
+        for (RevocableRequest later = revocable; later != null && later != request; later = later.previous) {
             later.orphaned = true;
             request.caller.countOrphans(1);
         }
@@ -104,13 +118,43 @@ final class ServerTransaction extends Holding {
         return true;
     }
 
+    private boolean wasSeenByAnotherBranch(RevocableRequest request) {
+        ForkLink own = request.fork == null ? null : request.fork.liveBranch();
+        if (own == null || visits == null) {
+            return false;
+        }
+        for (int i = visits.size() - 1; i >= 0 && visits.get(i).lastRequest > request.number; i--) {
+            ForkLink other = visits.get(i).fork.liveBranch();
+            if (other != null && other != own) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     @Override
     public void release() {
-        admission.release();
+        server.admission.release();
     }
 
     @Override
     public Workspace workspace() {
         return workspace;
+    }
+
+    /** A one-way request keeps its place for its rerun, so nobody would gain from its rollback. */
+    @Override
+    public @Nullable Demand demand(Predicate<Descriptor> ignored) {
+        return isOneWay ? null : server.admission.demand(ignored);
+    }
+
+    @Override
+    public @Nullable Reservation reservation() {
+        return isOneWay ? null : new ServerReservation(server, firstDeadline);
+    }
+
+    @Override
+    public String toString() {
+        return server.toString();
     }
 }

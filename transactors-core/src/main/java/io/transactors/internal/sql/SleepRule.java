@@ -5,7 +5,7 @@ import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
-import io.transactors.internal.waiting.WaitGraph;
+import io.transactors.internal.waiting.Precedence;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -87,7 +87,7 @@ final class SleepRule {
         return run.participant() instanceof Descriptor sleeper
                 && other.participant instanceof Descriptor stalled
                 && sleeper != stalled
-                && WaitGraph.waitsFor(sleeper, stalled);
+                && Precedence.waitsFor(sleeper, stalled);
     }
 
     /** Before the victim's next run: waits, for a bounded time, so that it does not take the same rows again at once. */

@@ -157,7 +157,8 @@ public final class Ending {
         }
         return "thread '" + thread.getName() + "' is still at work"
                 + Arrays.stream(thread.getStackTrace())
-                        .filter(frame -> !frame.getClassName().matches("(java|jdk|sun|io\\.transactors\\.internal)\\..*"))
+                        .filter(frame ->
+                                !frame.getClassName().matches("(java|jdk|sun|io\\.transactors\\.internal)\\..*"))
                         .findFirst()
                         .map(frame -> ", in " + frame)
                         .orElse("");

@@ -120,6 +120,7 @@ public final class Threads {
         }
     }
 
+    @SuppressWarnings("ThreadPriorityCheck") // it only drops the priority that the thread inherited
     private static Thread neutral(Thread thread, String name) {
         thread.setName(name);
         thread.setDaemon(true);

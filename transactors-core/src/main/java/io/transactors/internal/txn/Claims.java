@@ -118,7 +118,9 @@ public final class Claims {
                 if (wait.spin()) {
                     continue;
                 }
-                if (wait.elapsed() >= (older.participant == null ? longWait : shortWait)
+                Participant theirs = older.participant;
+                if (wait.elapsed() >= (theirs == null ? longWait : shortWait)
+                        || (theirs != null && theirs.isAsleep())
                         || deference(txn, older) != Participant.Deference.GIVE_WAY) {
                     break;
                 }

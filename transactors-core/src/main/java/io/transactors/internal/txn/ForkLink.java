@@ -12,6 +12,10 @@ public interface ForkLink {
     /** Whether other forks of the same run may be at work at the same time. */
     boolean isParallel();
 
+    /** The innermost parallel call that this is part of and that has not been given up, if there is one. */
+    @Nullable
+    ForkLink liveBranch();
+
     /** When the caller gives up. */
     long deadline();
 

@@ -25,6 +25,15 @@ public interface Participant {
     /** Marks the run as rolled back and spreads that to its dependents. Called before its effects are undone. */
     void abort();
 
+    /** Arranges what the block does before it runs again. Called before the run lets go of anything. */
+    void planRerun(RollbackCause cause);
+
+    /** Makes the waits that the run has put off until it has committed and its hooks have run. */
+    void afterHooks();
+
+    /** Whether it waits for another transaction, or for a message. */
+    boolean isAsleep();
+
     /** Lets go of mailboxes and servers. Called last, whatever the outcome. */
     void release();
 

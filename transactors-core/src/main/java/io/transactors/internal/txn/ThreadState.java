@@ -1,9 +1,9 @@
 package io.transactors.internal.txn;
 
-import java.util.Queue;
 import io.transactors.internal.support.Spin;
 import io.transactors.internal.support.Threads;
 import java.lang.ref.WeakReference;
+import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /** How a thread finds its transaction. A state refers to its thread weakly, and is used by that thread alone. */

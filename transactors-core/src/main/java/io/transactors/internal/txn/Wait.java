@@ -113,7 +113,9 @@ public final class Wait implements AutoCloseable {
     private boolean requireCurrentReads(Txn run) {
         Cell cell = Validation.firstDoubtfulOwn(run, null);
         if (cell != null && Validation.isNewer(cell, run.snapshot)) {
-            run.history().wokenWhileIdle = idle;
+            if (idle) {
+                run.history().excuseLoss();
+            }
             throw run.conflictOn(cell);
         }
         return cell == null;

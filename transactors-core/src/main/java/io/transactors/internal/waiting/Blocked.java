@@ -3,22 +3,22 @@ package io.transactors.internal.waiting;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Sleeper;
-import io.transactors.internal.rerun.Age;
-import io.transactors.internal.rerun.RollbackCause;
+import io.transactors.internal.graph.State;
+import io.transactors.internal.rerun.BlockHistory;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Wait} that takes part in the wait-for graph. It enters the graph when it first sleeps, and wakes at growing
- * intervals to look for a deadlock, for as long as it could be part of one.
+ * A {@link Wait} that takes part in the wait-for graph. It is <em>filed</em> when it first sleeps, and takes one look around,
+ * of bounded length. From then on the {@link Detector} looks for it, so the waiter does not wake until it has cause to.
  */
 public final class Blocked implements Sleeper, AutoCloseable {
     /** The kinds of wait. */
@@ -32,41 +32,51 @@ public final class Blocked implements Sleeper, AutoCloseable {
         /** For the group to be complete. */
         COMMIT,
         /** For the senders of tentative messages, with an exception in hand. */
-        EXCEPTION
+        EXCEPTION,
+        /** For the run's own handlers on other threads. */
+        HANDLERS,
+        /** Between two runs. It ends by itself, so others count it as running. */
+        PAUSE
     }
 
-    /** For a wait that may be ended by an edge far away, of which nobody tells it. */
-    private static final long SHORT_INTERVAL = TimeUnit.MILLISECONDS.toNanos(1);
+    /** The wait of a run for its handlers. */
+    public interface Handlers extends WaitTarget {
+        /** How many have begun and not ended. */
+        int atWork();
+    }
 
-    /** For the rest. The call that closes a cycle finds it before it sleeps, and other cycles are given time anyway. */
-    private static final long FIRST_INTERVAL = TimeUnit.MILLISECONDS.toNanos(10);
+    /** Filed waits that may hold somebody up, or never end. */
+    private static final Map<Thread, Blocked> WATCHED = new ConcurrentHashMap<>();
 
-    private static final long LONGEST_INTERVAL = TimeUnit.SECONDS.toNanos(1);
-    private static final long WARN_AFTER = TimeUnit.SECONDS.toNanos(3);
-
-    /** Waits that have lasted a while, by thread. Short ones never touch it. */
-    private static final Map<Thread, Blocked> LASTING = new ConcurrentHashMap<>();
+    /** The other filed waits. There may be 100,000 idle actors, which the detector must not have to visit. */
+    private static final Map<Thread, Blocked> QUIET = new ConcurrentHashMap<>();
 
     final Kind kind;
     final WaitTarget target;
     final Thread thread = Thread.currentThread();
     final @Nullable Descriptor descriptor;
 
-    // Set before the wait enters the graph.
+    // Set before the wait is filed.
     @Nullable
-    Age age;
+    BlockHistory history;
 
-    int deadlocksLost;
-    long inGraphSince;
+    /** When it was filed, or when the first of a series of timed receives was that all found nothing. */
+    long since;
 
-    /** When this wait first saw the cycle that it is in, or -1. */
-    long inCycleSince = -1;
+    long filedAt;
+
+    /** Whether it waits for work, having sent nothing. */
+    boolean idle;
+
+    volatile long wakeBy = Deadline.NEVER;
+    volatile boolean closed;
+
+    /** Set on a held exception when it may leave its block. */
+    volatile boolean released;
 
     private final @Nullable Txn txn;
     private final Wait wait;
-    private boolean inGraph;
-    private boolean lasting;
-    private boolean warned;
+    private @Nullable Map<Thread, Blocked> filedIn;
 
     public Blocked(@Nullable Txn txn, Kind kind, WaitTarget target) {
         this.txn = txn;
@@ -74,21 +84,36 @@ public final class Blocked implements Sleeper, AutoCloseable {
         this.target = target;
         this.descriptor = txn != null && txn.participant() instanceof Descriptor existing ? existing : null;
         this.wait = new Wait(txn, target);
+        if (kind == Kind.HANDLERS) {
+            wait.markForOwnHandlers();
+        }
     }
 
-    /** The transaction that {@code thread} has been blocked in for a while, if there is one. */
-    public static @Nullable Descriptor on(@Nullable Thread thread) {
-        Blocked blocked = thread == null ? null : LASTING.get(thread);
-        return blocked == null ? null : blocked.descriptor;
+    static @Nullable Blocked on(Thread thread) {
+        Blocked watched = WATCHED.get(thread);
+        return watched != null ? watched : QUIET.get(thread);
     }
 
-    static List<Blocked> lasting() {
-        return List.copyOf(LASTING.values());
+    static Collection<Blocked> watched() {
+        return WATCHED.values();
+    }
+
+    static Collection<Blocked> quiet() {
+        return QUIET.values();
     }
 
     @SuppressWarnings("unchecked") // nothing else is filed there
     static List<Blocked> waitsOf(Descriptor descriptor) {
         return (List<Blocked>) (List<?>) descriptor.waits;
+    }
+
+    /** Makes those of a run's other threads look again that wait for {@code subject}. */
+    public static void wakeWaitsFor(Object subject, Descriptor run) {
+        for (Blocked wait : waitsOf(run)) {
+            if (wait.target.subject() == subject && wait.thread != Thread.currentThread()) {
+                wait.wake();
+            }
+        }
     }
 
     @Override
@@ -97,10 +122,17 @@ public final class Blocked implements Sleeper, AutoCloseable {
     }
 
     @Override
-    public void noticeEdge() {
-        if (kind == Kind.CALL || kind == Kind.EXCEPTION) {
-            wake();
-        }
+    public boolean awaitsMessage() {
+        return kind == Kind.RECEIVE;
+    }
+
+    boolean isOver() {
+        return closed || released || kind == Kind.PAUSE || Deadline.hasPassed(wakeBy) || target.isOver();
+    }
+
+    /** Whether the exception that this wait holds may leave its block. */
+    public boolean isReleased() {
+        return released;
     }
 
     public boolean spin() {
@@ -115,76 +147,85 @@ public final class Blocked implements Sleeper, AutoCloseable {
         return wait.elapsed();
     }
 
-    /** As {@link Wait#park}. */
-    public void park(long wakeBy) {
-        if (txn == null || descriptor == null) {
-            wait.park(wakeBy);
-            return;
+    /** As {@link Wait#park}. The first call only files the wait, and the caller then looks at its condition once more. */
+    public void park(long until) {
+        wakeBy = until;
+        if (filedIn != null) {
+            wait.park(until);
+        } else {
+            wait.ensureMayWait();
+            file();
         }
-        if (!inGraph) {
-            enterGraph(txn, descriptor);
-            return; // the caller looks once more, now that those who change the graph will wake it
+    }
+
+    private void file() {
+        filedAt = Deadline.now();
+        since = filedAt;
+        if (txn != null) {
+            // A run that has ended may be in another thread's hands, so it has made its history beforehand.
+            history = kind == Kind.COMMIT ? txn.history : txn.history();
         }
-        long elapsed = wait.elapsed();
-        boolean idle = kind == Kind.RECEIVE && descriptor.sent == null;
-        if (idle) {
+        idle = kind == Kind.PAUSE || (kind == Kind.RECEIVE && target.isIdling());
+        if (idle && descriptor != null && descriptor.sent == null) {
             wait.markIdle();
         }
-        if (!lasting && elapsed >= FIRST_INTERVAL) {
-            lasting = true;
-            LASTING.put(thread, this);
+        if (kind == Kind.RECEIVE && history != null && descriptor != null && !idle) {
+            since = Setbacks.of(history).receivingSince(descriptor, filedAt);
         }
-        if (kind == Kind.CALL || (lasting && !idle && (kind == Kind.RECEIVE || kind == Kind.ROOM))) {
-            Deadlocks.resolve(this, descriptor);
-        }
-        if (!warned && !idle && elapsed >= WARN_AFTER) {
-            warned = WaitReport.warn(descriptor, kind);
-            if (warned) {
-                return; // the logger may have parked, and used up a wake-up
+        boolean quiet = idle && (descriptor == null || !holdsOthersUp(descriptor));
+        filedIn = quiet ? QUIET : WATCHED;
+        filedIn.put(thread, this);
+        if (descriptor != null) {
+            synchronized (descriptor) {
+                List<Sleeper> waits = new ArrayList<>(descriptor.waits);
+                waits.add(this);
+                descriptor.waits = waits;
             }
         }
-        boolean nothingToLookFor = lasting && (idle || (kind == Kind.COMMIT && warned));
-        wait.park(nothingToLookFor ? wakeBy : Math.min(wakeBy, Deadline.after(interval(descriptor, elapsed))));
+        if (!quiet) {
+            Detector.watch(this);
+        }
+        if (!quiet && kind != Kind.HANDLERS) { // the handlers look for themselves
+            Deadlocks.lookAround(this);
+        }
     }
 
-    private long interval(Descriptor self, long elapsed) {
-        if (kind == Kind.COMMIT && lasting) {
-            return WARN_AFTER;
-        }
-        boolean watchesEdges =
-                kind == Kind.EXCEPTION || (kind == Kind.CALL && (self.sent != null || WaitGraph.isLinked(self)));
-        return Math.max(watchesEdges ? SHORT_INTERVAL : FIRST_INTERVAL, Math.min(LONGEST_INTERVAL, elapsed / 2));
+    private static boolean holdsOthersUp(Descriptor run) {
+        return run.holdsAServer() || Dependencies.hasOpenDependency(run);
     }
 
-    private void enterGraph(Txn run, Descriptor self) {
-        if (kind != Kind.COMMIT) {
-            age = run.history().age();
-            deadlocksLost = run.history().losses(RollbackCause.DEADLOCK);
-        }
-        inGraph = true;
-        inGraphSince = Deadline.now();
-        synchronized (self) {
-            List<Sleeper> waits = new ArrayList<>(self.waits);
-            waits.add(this);
-            self.waits = waits;
-        }
-        if (kind == Kind.RECEIVE && self.sent != null) {
-            Dependencies.wakeWatchingDependents(self); // it now waits for them
+    /** Takes another look around, for a waiter that knows of a change. */
+    public void reconsider() {
+        if (filedIn == WATCHED) {
+            Deadlocks.lookAround(this);
         }
     }
 
     @Override
     public void close() {
+        closed = true;
         wait.close();
-        if (lasting) {
-            LASTING.remove(thread, this);
+        if (filedIn == null) {
+            return;
         }
-        if (inGraph && descriptor != null) {
+        filedIn.remove(thread, this);
+        if (descriptor != null) {
             synchronized (descriptor) {
                 List<Sleeper> waits = new ArrayList<>(descriptor.waits);
                 waits.remove(this);
                 descriptor.waits = waits;
             }
+            if (kind == Kind.RECEIVE && history != null) {
+                noteEnd(descriptor, history);
+            }
+        }
+    }
+
+    private void noteEnd(Descriptor run, BlockHistory past) {
+        if (run.state == State.ABORTED) {
+            Setbacks.of(past).noteFellIn(this);
+        } else if (!idle && Deadline.hasPassed(wakeBy)) {
+            Setbacks.of(past).noteTimedOut(run, since);
         }
     }
 }

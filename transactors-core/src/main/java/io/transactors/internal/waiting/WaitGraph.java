@@ -2,265 +2,292 @@ package io.transactors.internal.waiting;
 
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
-import io.transactors.internal.graph.Holding;
-import io.transactors.internal.graph.State;
 import io.transactors.internal.graph.Tentative;
-import io.transactors.internal.txn.Participant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Who waits for whom. The graph is not stored: its edges are read off the descriptors when a question is asked. */
-public final class WaitGraph {
-    private static final int CLOSE_DEPENDENCIES = 8;
-    private static final int MOST_FORWARDERS = 64;
+/**
+ * Who waits for whom, as far as can be reached from some waits. It is read off the descriptors one at a time, and then once
+ * more: whoever has moved in between counts as running. So those that it shows as stalled were all stalled at one instant.
+ *
+ * <p>A run that waits for a message may be answered by anyone that its own messages lead to. So each sender has a second
+ * node, for its messages, which keeps the number of edges linear however far requests are passed on.
+ */
+final class WaitGraph {
+    static final int WHOLE = Integer.MAX_VALUE;
 
-    /**
-     * One wait. {@code via} is null for a dependency.
-     *
-     * @param queued whether {@code from} waits for {@code to} to be over, having no part in it
-     */
-    record Edge(Descriptor from, Descriptor to, @Nullable Blocked via, boolean queued) {
-        boolean isCall() {
-            return via != null && via.kind == Blocked.Kind.CALL;
-        }
-
-        /** The wait behind an edge that is not a dependency. */
-        Blocked waiting() {
-            return Objects.requireNonNull(via);
-        }
-
-        boolean isClearedByRollback() {
-            return via != null && via.target.isClearedByRollbackOf(to);
-        }
+    /** The kinds of edge. */
+    enum Kind {
+        /** It cannot commit before the other. */
+        DEPENDENCY,
+        /** The other works on its messages, and may answer. */
+        ANSWER,
+        /** It waits for the other to be over, having no part in it. */
+        QUEUE
     }
 
-    private WaitGraph() {}
+    /** A run; a run's messages; or a thread outside any run. */
+    static final class Node {
+        final @Nullable Descriptor run;
+        final Thread thread;
+        final boolean isMessages;
+        final int index;
+        final List<Edge> edges = new ArrayList<>(2);
+        List<Blocked> waits = List.of();
 
-    /**
-     * The edges for one step of a search. A request may have been passed on, so a receive also waits for all who depend on
-     * its takers, and queues wherever their messages lie untaken. {@code followed} holds the transactions whose messages the
-     * search has followed already, which keeps it linear.
-     */
-    static List<Edge> edgesOf(Descriptor from, Set<Descriptor> followed) {
-        List<Edge> edges = directEdgesOf(from);
-        for (Blocked wait : Blocked.waitsOf(from)) {
-            if (wait.kind == Blocked.Kind.RECEIVE && !from.state.isFinished() && followed.add(from)) {
-                addForwardedEdges(from, wait, followed, edges);
-            }
-        }
-        return edges;
-    }
+        /** Whether it can go on by itself. So can one that the search had no time for, for all that is known. */
+        boolean running = true;
 
-    private static void addForwardedEdges(Descriptor from, Blocked wait, Set<Descriptor> followed, List<Edge> edges) {
-        Deque<Descriptor> takers = new ArrayDeque<>(Dependencies.dependentsOf(from));
-        for (Descriptor taker = takers.poll(); taker != null; taker = takers.poll()) {
-            if (!followed.add(taker)) {
-                continue;
-            }
-            for (Descriptor next : Dependencies.dependentsOf(taker)) {
-                edges.add(new Edge(from, next, wait, false));
-                takers.add(next);
-            }
-            for (Descriptor receiver : receiversOf(taker)) {
-                edges.add(new Edge(from, receiver, wait, true));
-            }
+        Node(@Nullable Descriptor run, Thread thread, boolean isMessages, int index) {
+            this.run = run;
+            this.thread = thread;
+            this.isMessages = isMessages;
+            this.index = index;
         }
-    }
 
-    static List<Edge> directEdgesOf(Descriptor from) {
-        List<Edge> edges = new ArrayList<>();
-        if (from.state.isFinished()) {
-            return edges;
-        }
-        for (Descriptor dependency : Dependencies.dependenciesOf(from)) {
-            edges.add(new Edge(from, dependency, null, false));
-        }
-        for (Blocked wait : Blocked.waitsOf(from)) {
-            if (wait.kind == Blocked.Kind.RECEIVE) {
-                for (Descriptor taker : Dependencies.dependentsOf(from)) {
-                    edges.add(new Edge(from, taker, wait, false));
+        @Nullable
+        Blocked waitOf(Blocked.Kind kind) {
+            for (Blocked wait : waits) {
+                if (wait.kind == kind) {
+                    return wait;
                 }
             }
-            edges.addAll(queueEdgesOf(from, wait));
+            return null;
         }
-        return edges;
-    }
 
-    static List<Edge> queueEdgesOf(Descriptor from, Blocked wait) {
-        Set<Descriptor> holders = new LinkedHashSet<>(wait.target.holders(from));
-        if (wait.kind == Blocked.Kind.RECEIVE) {
-            holders.addAll(receiversOf(from));
+        @Override
+        public String toString() {
+            return run != null ? run.toString() : Descriptor.nameOf(thread);
         }
-        List<Edge> edges = new ArrayList<>(holders.size());
-        for (Descriptor holder : holders) {
-            if (!holder.state.isFinished()) {
-                edges.add(new Edge(from, holder, wait, true));
-            }
-        }
-        return edges;
     }
 
     /**
-     * Where a request queues that others have passed on. Those have ended, and so look for no cycle themselves. The bound keeps
-     * the looks of many receivers linear.
+     * @param via the wait that it belongs to; null for a dependency, and for the edges of a run's messages
+     * @param target what a queue edge queues for
      */
-    static List<Edge> queueEdgesOfForwarders(Descriptor from, Blocked wait) {
-        List<Edge> edges = new ArrayList<>(0);
-        Set<Descriptor> forwarders = new HashSet<>();
-        Deque<Descriptor> takers = new ArrayDeque<>(Dependencies.dependentsOf(from));
-        for (Descriptor taker = takers.poll();
-                taker != null && forwarders.size() < MOST_FORWARDERS;
-                taker = takers.poll()) {
-            if (taker.state == State.ENDED && forwarders.add(taker)) {
-                takers.addAll(Dependencies.dependentsOf(taker));
-                for (Descriptor receiver : receiversOf(taker)) {
-                    if (receiver != from) {
-                        edges.add(new Edge(from, receiver, wait, true));
-                    }
+    record Edge(
+            Node from,
+            Node to,
+            Kind kind,
+            @Nullable Blocked via,
+            @Nullable WaitTarget target) {
+        boolean isIn(Blocked.Kind waitKind) {
+            return via != null && via.kind == waitKind;
+        }
+
+        WaitTarget queue() {
+            return Objects.requireNonNull(target);
+        }
+    }
+
+    final List<Node> nodes = new ArrayList<>();
+    final List<Edge> queueEdges = new ArrayList<>(0);
+
+    /** How many edges a search may look at. */
+    final int limit;
+
+    private final Map<Object, Node> actors = new HashMap<>();
+    private final Map<Descriptor, Node> messages = new HashMap<>();
+    private int budget;
+    private boolean @Nullable [] reachesRunning;
+
+    WaitGraph(Collection<Blocked> roots, int limit) {
+        this.limit = limit;
+        budget = limit;
+        for (Blocked root : roots) {
+            if (!root.closed) {
+                nodeOf(root.descriptor, root.thread);
+            }
+        }
+        expandAll();
+    }
+
+    WaitGraph(Descriptor root, int limit) {
+        this.limit = limit;
+        budget = limit;
+        nodeOf(root, root.thread);
+        expandAll();
+    }
+
+    private void expandAll() {
+        for (int i = 0; i < nodes.size() && budget > 0; i++) {
+            Node node = nodes.get(i);
+            if (node.isMessages) {
+                expandMessages(node, Objects.requireNonNull(node.run));
+            } else {
+                expand(node);
+            }
+            node.running |= budget <= 0;
+        }
+        for (Node node : nodes) {
+            node.running = node.running || hasMoved(node);
+        }
+    }
+
+    @Nullable
+    Node find(Descriptor run) {
+        return actors.get(run);
+    }
+
+    private Node nodeOf(@Nullable Descriptor run, Thread thread) {
+        return actors.computeIfAbsent(
+                run != null ? run : thread, key -> add(run, run != null ? run.thread : thread, false));
+    }
+
+    private Node messagesOf(Descriptor sender) {
+        return messages.computeIfAbsent(sender, key -> add(sender, sender.thread, true));
+    }
+
+    private Node add(@Nullable Descriptor run, Thread thread, boolean isMessages) {
+        Node node = new Node(run, thread, isMessages, nodes.size());
+        nodes.add(node);
+        return node;
+    }
+
+    private void expand(Node node) {
+        Descriptor run = node.run;
+        if (run == null) {
+            Blocked wait = Blocked.on(node.thread);
+            node.waits = wait == null || wait.descriptor != null ? List.of() : List.of(wait);
+            node.running = wait == null ? isBusy(node.thread) : node.waits.isEmpty();
+        } else if (run.state.isOpen()) {
+            node.waits = Blocked.waitsOf(run);
+            node.running = node.waits.size() < threadsOf(node.waits);
+            for (Descriptor dependency : Dependencies.dependenciesOf(run, budget)) {
+                link(node, nodeOf(dependency, dependency.thread), Kind.DEPENDENCY, null, null);
+            }
+        }
+        for (Blocked wait : node.waits) {
+            if (wait.isOver()) {
+                node.running = true;
+            } else if (wait.kind == Blocked.Kind.RECEIVE && run != null) {
+                link(node, messagesOf(run), Kind.ANSWER, wait, null);
+            } else {
+                addQueueEdges(node, wait, wait.target);
+            }
+        }
+    }
+
+    private static int threadsOf(List<Blocked> waits) {
+        int threads = 1;
+        for (Blocked wait : waits) {
+            threads += wait.target instanceof Blocked.Handlers handlers ? handlers.atWork() : 0;
+        }
+        return threads;
+    }
+
+    /** One that is parked for a reason, as in {@code retry}, may be waiting for anybody. */
+    private static boolean isBusy(Thread thread) {
+        return thread.isAlive() && thread.getState() != Thread.State.WAITING && LockSupport.getBlocker(thread) == null;
+    }
+
+    private void expandMessages(Node node, Descriptor sender) {
+        node.running = false;
+        // Before the takers, so that a message which is taken in between is seen twice and not never.
+        for (Tentative message = sender.sent; message != null && --budget > 0; message = message.earlier) {
+            if (message instanceof WaitTarget delivery && !(message instanceof WaitTarget.MeetingPlace)) {
+                addQueueEdges(node, null, delivery);
+            }
+        }
+        for (Descriptor taker : Dependencies.helpersOf(sender, budget)) {
+            link(node, nodeOf(taker, taker.thread), Kind.ANSWER, null, null);
+            link(node, messagesOf(taker), Kind.ANSWER, null, null);
+        }
+    }
+
+    private void addQueueEdges(Node from, @Nullable Blocked via, WaitTarget target) {
+        target.addHoldersTo(new WaitTarget.Holders() {
+            @Override
+            public void transaction(@Nullable Descriptor holder) {
+                // A run waits for its own end only if its own messages keep it from getting room.
+                if (holder != null && (holder != from.run || (via != null && via.kind == Blocked.Kind.ROOM))) {
+                    link(from, nodeOf(holder, holder.thread), Kind.QUEUE, via, target);
                 }
             }
-        }
-        return edges;
-    }
 
-    /** The open transactions that stand between {@code sender}'s messages and their being taken. */
-    private static List<Descriptor> receiversOf(Descriptor sender) {
-        List<Descriptor> receivers = new ArrayList<>(0);
-        for (Tentative message = sender.sent; message != null; message = message.earlier) {
-            Descriptor receiver = message.receiver();
-            if (receiver != null && receiver != sender && !receiver.state.isFinished()) {
-                receivers.add(receiver);
-            }
-        }
-        return receivers;
-    }
-
-    /** A shortest path along the edges that {@code usable} accepts, or null. It is empty if the two are the same. */
-    static @Nullable List<Edge> path(Descriptor from, Descriptor to, Predicate<Edge> usable) {
-        if (from == to) {
-            return new ArrayList<>();
-        }
-        Map<Descriptor, Edge> reachedBy = new HashMap<>();
-        Set<Descriptor> followed = new HashSet<>();
-        Deque<Descriptor> frontier = new ArrayDeque<>();
-        for (Descriptor next = from; next != null; next = frontier.poll()) {
-            for (Edge edge : edgesOf(next, followed)) {
-                if (edge.to != from && usable.test(edge) && reachedBy.putIfAbsent(edge.to, edge) == null) {
-                    if (edge.to == to) {
-                        return traceBack(edge, reachedBy);
-                    }
-                    frontier.add(edge.to);
+            @Override
+            public void thread(@Nullable Thread holder) {
+                Blocked wait = holder == null ? null : Blocked.on(holder);
+                if (wait != null && wait.descriptor != null) {
+                    transaction(wait.descriptor);
+                } else if (holder != null) {
+                    link(from, nodeOf(null, holder), Kind.QUEUE, via, target);
                 }
             }
-        }
-        return null;
-    }
 
-    private static List<Edge> traceBack(Edge last, Map<Descriptor, Edge> reachedBy) {
-        List<Edge> path = new ArrayList<>();
-        for (Edge edge = last; edge != null; edge = reachedBy.get(edge.from)) {
-            path.add(edge);
-        }
-        Collections.reverse(path);
-        return path;
-    }
-
-    public static boolean waitsFor(Descriptor from, Descriptor to) {
-        return path(from, to, edge -> true) != null;
-    }
-
-    /** Whether {@code holder} needs {@code caller}'s work, so that its servers must serve that too. */
-    public static boolean needs(Descriptor holder, Descriptor caller) {
-        return holder == caller
-                || dependsClosely(holder, caller)
-                || (isLinked(caller) && path(holder, caller, edge -> !edge.queued) != null);
-    }
-
-    /**
-     * Whether {@code holder} depends on {@code caller} directly or through one of its first dependencies. The parties of a
-     * meeting all hang on the last to arrive, and a search through that one for each of their calls would cost n squared.
-     */
-    private static boolean dependsClosely(Descriptor holder, Descriptor caller) {
-        return caller.lock.locked(() -> {
-            List<Descriptor> dependents = caller.dependents;
-            if (dependents == null || holder.lock.root() != caller.lock.root() || holder.dependencies == null) {
-                return false;
+            @Override
+            public void likelyThread(@Nullable Thread holder) {
+                if (holder != null && Blocked.on(holder) != null) {
+                    thread(holder);
+                }
             }
-            List<Descriptor> first =
-                    holder.dependencies.subList(0, Math.min(CLOSE_DEPENDENCIES, holder.dependencies.size()));
-            return dependents.stream()
-                    .anyMatch(between -> between == holder || (between.state.isOpen() && first.contains(between)));
         });
     }
 
-    /** Whether anything but a queue edge leads to or from {@code descriptor}. */
-    static boolean isLinked(Descriptor descriptor) {
-        return descriptor.lock.locked(() -> descriptor.dependencies != null || descriptor.dependents != null);
-    }
-
-    /** Wakes the queued calls that {@code holder} needs, for it has just taken a server that they may be waiting for. */
-    public static void wakeCallsNeededBy(Descriptor holder) {
-        if (!isLinked(holder)) {
-            return;
-        }
-        Set<Descriptor> reached = new HashSet<>(List.of(holder));
-        Set<Descriptor> followed = new HashSet<>();
-        Deque<Descriptor> frontier = new ArrayDeque<>();
-        for (Descriptor next = holder; next != null; next = frontier.poll()) {
-            for (Edge edge : edgesOf(next, followed)) {
-                if (!edge.queued && reached.add(edge.to)) {
-                    Dependencies.wakeIfWatching(edge.to);
-                    frontier.add(edge.to);
-                }
-            }
+    private void link(Node from, Node to, Kind kind, @Nullable Blocked via, @Nullable WaitTarget target) {
+        Edge edge = new Edge(from, to, kind, via, target);
+        budget--;
+        from.edges.add(edge);
+        if (kind == Kind.QUEUE) {
+            queueEdges.add(edge);
         }
     }
 
-    /** A hint only: a parallel call of the same run may be taking a server meanwhile. */
-    public static boolean holdsAServer(Descriptor descriptor) {
-        for (Holding holding = descriptor.holdings; holding != null; holding = holding.earlier) {
-            if (holding.workspace() != null) {
+    private static boolean hasMoved(Node node) {
+        for (Blocked wait : node.waits) {
+            if (wait.isOver()) {
                 return true;
             }
         }
-        return false;
+        return node.run != null && !node.run.state.isOpen();
     }
 
-    /** The thread that runs the block; its timed and parallel calls run on others. */
-    public static Thread threadOf(Descriptor descriptor) {
-        return descriptor.thread;
-    }
-
-    public static Participant.Deference deference(Descriptor writer, Descriptor older) {
-        if (needs(older, writer)) {
-            return Participant.Deference.GO_AHEAD;
-        }
-        List<Edge> path = path(older, writer, edge -> true);
-        if (path == null) {
-            return Participant.Deference.GIVE_WAY;
-        }
-        Edge lastWait = null;
-        for (Edge edge : path) {
-            if (edge.via != null && !edge.isCall()) {
-                return Participant.Deference.GO_AHEAD;
+    /** Whether something that {@code node} waits for, directly or not, can go on by itself. */
+    boolean reachesRunning(Node node) {
+        if (reachesRunning == null) {
+            List<List<Node>> waiters = new ArrayList<>(nodes.size());
+            nodes.forEach(each -> waiters.add(new ArrayList<>(1)));
+            nodes.forEach(each ->
+                    each.edges.forEach(edge -> waiters.get(edge.to.index).add(each)));
+            List<Node> running = new ArrayList<>(nodes);
+            running.removeIf(each -> !each.running);
+            reachesRunning = new boolean[nodes.size()];
+            for (Node reached : walk(running, each -> waiters.get(each.index))) {
+                reachesRunning[reached.index] = true;
             }
-            lastWait = edge.via == null ? lastWait : edge;
         }
-        if (lastWait == null || !lastWait.isClearedByRollback()) {
-            return Participant.Deference.GO_AHEAD;
+        return reachesRunning[node.index];
+    }
+
+    /** {@code start} and all that it leads to along the edges that {@code usable} accepts, nearest first. */
+    static Set<Node> reach(Node start, Predicate<Edge> usable) {
+        return walk(
+                List.of(start),
+                node -> node.edges.stream().filter(usable).map(Edge::to).toList());
+    }
+
+    private static Set<Node> walk(List<Node> starts, Function<Node, List<Node>> next) {
+        Set<Node> reached = new LinkedHashSet<>(starts);
+        Deque<Node> frontier = new ArrayDeque<>(starts);
+        for (Node node = frontier.poll(); node != null; node = frontier.poll()) {
+            for (Node other : next.apply(node)) {
+                if (reached.add(other)) {
+                    frontier.add(other);
+                }
+            }
         }
-        lastWait.waiting().target.promote(false); // otherwise the writer's rerun could take the server again
-        return Participant.Deference.ROLL_BACK;
+        return reached;
     }
 }

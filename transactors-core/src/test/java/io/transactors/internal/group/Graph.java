@@ -15,7 +15,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Descriptors without threads, so that a test decides the order in which they end, search and commit. */
 final class Graph {
@@ -38,12 +37,7 @@ final class Graph {
     }
 
     void depend(int receiver, int sender) {
-        Tentative message = new Tentative(node(sender)) {
-            @Override
-            public @Nullable Descriptor receiver() {
-                return null;
-            }
-        };
+        Tentative message = new Tentative(node(sender)) {};
         assertThat(Dependencies.take(node(receiver), message)).isTrue();
     }
 
@@ -74,7 +68,7 @@ final class Graph {
         }
         Set<Descriptor> quiet = new LinkedHashSet<>();
         for (Descriptor member : group) {
-            Dependencies.dependentsOf(member).stream()
+            Dependencies.helpersOf(member, Integer.MAX_VALUE).stream()
                     .filter(dependent -> !dependent.poked)
                     .forEach(quiet::add);
         }

@@ -1,0 +1,100 @@
+package io.transactors.internal.waiting;
+
+import io.transactors.internal.cell.Watcher;
+import io.transactors.internal.graph.Defeat;
+import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Reservation;
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.txn.Retry;
+import io.transactors.internal.txn.Txn;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a block does between a lost run and the next, so that it does not lose in the same way again. The loser waits. */
+public final class Comeback implements WaitTarget {
+    private final Object prize;
+    private final long until;
+    private final @Nullable Descriptor awaited;
+    private final Retry.@Nullable Source news;
+
+    private Comeback(Object prize, long until, @Nullable Descriptor awaited, Retry.@Nullable Source news) {
+        this.prize = prize;
+        this.until = until;
+        this.awaited = awaited;
+        this.news = news;
+    }
+
+    /** For a run that was rolled back for others' sake: pauses until they are done, or something comes for it. */
+    public static void afterDefeat(Descriptor loser, Defeat defeat) {
+        Txn txn = loser.txn;
+        Setbacks past = Setbacks.of(txn.history());
+        Blocked receive = past.takeFellIn(loser);
+        boolean wasIdle = defeat.reason() == Defeat.Reason.IDLE || (receive != null && loser.sent == null);
+        if (wasIdle) {
+            txn.history().excuseLoss();
+        }
+        // Given the winner's end, an idle block would take the server back at once, and hold up the next caller too.
+        Descriptor awaited = wasIdle && receive != null && past.defeats() > 0 ? null : defeat.winner();
+        Object meeting = receive != null && receive.target instanceof MeetingPlace place ? place.subject() : null;
+        boolean wasTalking = receive != null ? loser.sent != null : loser.fellAsDependent;
+        long until = Deadline.after(past.note(defeat.reason(), wasTalking && loser.holdsAServer(), meeting));
+        Comeback pause = receive == null
+                ? new Comeback(defeat.prize(), until, awaited, null)
+                : new Comeback(defeat.prize(), Math.min(until, receive.wakeBy), awaited, receive.target.news());
+        txn.history().addWaitBeforeNextRun(() -> pause.await(txn));
+        if (wasIdle && receive != null) {
+            WaitReport.warnOfRepeatedDefeats(loser, past, defeat, receive);
+        }
+    }
+
+    /** For a run that queued and then lost a conflict: queues first, so that what it reads is not stale by its turn. */
+    public static void afterConflict(Txn txn, List<Reservation> reservations) {
+        Setbacks past = Setbacks.of(txn.history());
+        txn.history().addWaitBeforeNextRun(() -> {
+            for (Reservation reservation : reservations) {
+                // Bounded, since the rerun may take a course on which it needs none of this.
+                if (!reservation.take(txn, past.patienceWithReservation())) {
+                    past.noteMissedReservation();
+                    return;
+                }
+            }
+        });
+    }
+
+    private void await(Txn txn) {
+        Thread thread = Thread.currentThread();
+        Runnable unpark = Watcher.unparking(thread);
+        try (Blocked blocked = new Blocked(txn, Blocked.Kind.PAUSE, this)) {
+            if (awaited != null) {
+                awaited.losers().add(thread);
+            }
+            if (news != null) {
+                news.listen(unpark);
+            }
+            while (!isOver()) {
+                if (awaited == null || !blocked.spin()) {
+                    blocked.park(until);
+                }
+            }
+        } finally {
+            if (awaited != null) {
+                awaited.losers().remove(thread);
+            }
+            if (news != null) {
+                news.unlisten(unpark);
+            }
+        }
+    }
+
+    @Override
+    public boolean isOver() {
+        return (awaited != null && awaited.state.isFinished())
+                || (news != null && news.hasChanged())
+                || Deadline.hasPassed(until);
+    }
+
+    @Override
+    public String toString() {
+        return "its next turn at " + prize;
+    }
+}
