@@ -42,11 +42,14 @@ class QueueIteratorTest {
         kept.next();
         List<WeakReference<Object>> passed =
                 IntStream.range(0, 20).mapToObj(i -> passThrough(removal)).toList();
-        awaitTrue("the elements to be collected", () -> {
-            System.gc();
-            return passed.subList(2, 18).stream().allMatch(element -> element.refersTo(null));
-        });
-        Reference.reachabilityFence(kept);
+        try {
+            awaitTrue("the elements to be collected", () -> {
+                System.gc();
+                return passed.subList(2, 18).stream().allMatch(element -> element.refersTo(null));
+            });
+        } finally {
+            Reference.reachabilityFence(kept);
+        }
     }
 
     @Test
