@@ -4,13 +4,17 @@ import java.util.Map;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
+import org.slf4j.helpers.SubstituteLoggerFactory;
 import org.slf4j.spi.SLF4JServiceProvider;
 
 /** What goes with work to another thread: the MDC and the context class loader. */
 public final class CallerContext {
     /** Without a provider there is no MDC, and to ask for it would make SLF4J complain on the console. */
-    private static final boolean HAS_MDC = hasProvider();
+    private static final boolean HAS_PROVIDER = hasProvider();
+
+    private static volatile boolean hasLoggingStarted;
 
     private final @Nullable Map<String, String> mdc = currentMdc();
     private final @Nullable ClassLoader loader = Thread.currentThread().getContextClassLoader();
@@ -53,8 +57,21 @@ public final class CallerContext {
     }
 
     private static @Nullable Map<String, String> currentMdc() {
-        Map<String, String> copy = HAS_MDC ? MDC.getCopyOfContextMap() : null;
+        Map<String, String> copy = hasMdc() ? MDC.getCopyOfContextMap() : null;
         return copy == null || copy.isEmpty() ? null : copy;
+    }
+
+    /**
+     * While another thread starts SLF4J, to ask for the MDC would give a stand-in and a complaint on the console. To
+     * wait for that thread could hang, since an appender that it starts may be waiting for this one.
+     */
+    private static boolean hasMdc() {
+        if (HAS_PROVIDER
+                && !hasLoggingStarted
+                && !(LoggerFactory.getILoggerFactory() instanceof SubstituteLoggerFactory)) {
+            hasLoggingStarted = true;
+        }
+        return hasLoggingStarted;
     }
 
     private static boolean hasProvider() {
