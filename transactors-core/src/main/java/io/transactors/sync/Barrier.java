@@ -1,6 +1,8 @@
 package io.transactors.sync;
 
 import io.transactors.internal.mailbox.Meeting;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lets a fixed number of parties wait for each other. It can be used again, also within one block, and by any threads.
@@ -16,7 +18,16 @@ public final class Barrier {
 
     /** A barrier that opens for each {@code parties} arrivals. */
     public Barrier(int parties) {
-        meeting = Meeting.of("barrier", parties);
+        this(null, parties);
+    }
+
+    private Barrier(@Nullable String name, int parties) {
+        meeting = Meeting.of("barrier", name, parties);
+    }
+
+    /** A barrier with a name for warnings and errors. */
+    public static Barrier named(String name, int parties) {
+        return new Barrier(Objects.requireNonNull(name, "name"), parties);
     }
 
     /** Waits until enough parties have arrived. The block keeps its servers meanwhile, so meet first and call afterwards. */

@@ -13,11 +13,23 @@ import java.util.Optional;
  * @param <T> the type of the items
  */
 public final class SyncQueue<T> {
-    private final Meeting<Optional<T>> putters = Meeting.ofPairs("a taker at a SyncQueue");
-    private final Meeting<Optional<T>> takers = putters.otherSide("an item at a SyncQueue");
+    private final Meeting<Optional<T>> putters;
+    private final Meeting<Optional<T>> takers;
 
     /** An empty queue. */
-    public SyncQueue() {}
+    public SyncQueue() {
+        this("a SyncQueue");
+    }
+
+    private SyncQueue(String description) {
+        putters = Meeting.ofPairs("a taker at " + description);
+        takers = putters.otherSide("an item at " + description);
+    }
+
+    /** An empty queue with a name for warnings and errors. */
+    public static <T> SyncQueue<T> named(String name) {
+        return new SyncQueue<>("SyncQueue '" + Objects.requireNonNull(name, "name") + "'");
+    }
 
     /** Waits until a taker has {@code item}, which must not be null. */
     public void put(T item) {

@@ -56,11 +56,12 @@ public final class Meeting<T extends @Nullable Object> {
     }
 
     /** A meeting of {@code parties} equals. */
-    public static <T extends @Nullable Object> Meeting<T> of(String kind, int parties) {
+    public static <T extends @Nullable Object> Meeting<T> of(String kind, @Nullable String name, int parties) {
         if (parties < 1) {
             throw Failures.tooFewParties(kind, parties);
         }
-        return new Meeting<>("the other parties of a " + kind + " of " + parties, parties - 1, false, new Object());
+        String place = name == null ? "a " + kind : kind + " '" + name + "'";
+        return new Meeting<>("the other parties of " + place + " of " + parties, parties - 1, false, new Object());
     }
 
     /** The giving side of a meeting in pairs. */
