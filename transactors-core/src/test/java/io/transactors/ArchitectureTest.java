@@ -23,8 +23,21 @@ class ArchitectureTest {
 
     /** The engine's packages. Each may use only those before it. */
     private static final List<String> ENGINE = List.of(
-            "events", "support", "cell", "rerun", "txn", "block", "merging", "graph", "waiting", "group", "mailbox",
-            "server", "dialect", "sql");
+            "events",
+            "support",
+            "cell",
+            "rerun",
+            "txn",
+            "block",
+            "merging",
+            "graph",
+            "waiting",
+            "group",
+            "destination",
+            "mailbox",
+            "server",
+            "dialect",
+            "sql");
 
     private static final int MOST_FILES = 15;
 

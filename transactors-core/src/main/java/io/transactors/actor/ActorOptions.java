@@ -1,11 +1,12 @@
 package io.transactors.actor;
 
-import io.transactors.internal.mailbox.DestinationSettings;
+import io.transactors.internal.destination.DestinationSettings;
 import io.transactors.internal.support.Deadline;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Settings for a {@link Mailbox}, {@link Transactor} or {@link Server}. Immutable and reusable. */
@@ -63,6 +64,18 @@ public final class ActorOptions {
         return new ActorOptions(profile.withDeadLetters(sink), restarts);
     }
 
+    /**
+     * Carries other context than the MDC and the context class loader, which travel anyway, to a server's handler. {@code
+     * context} is applied on the sender's thread to each request, whether it is called, sent or scheduled. It captures what it
+     * needs and returns a task that installs that, runs the task it was given, and cleans up. The returned task may be run
+     * more than once, as for a repeating schedule.
+     *
+     * <p>For a transactor it is applied once, on the starter's thread, to {@code run()} as a whole. A mailbox refuses it.
+     */
+    public ActorOptions context(UnaryOperator<Runnable> context) {
+        return new ActorOptions(profile.withContext(Objects.requireNonNull(context, "context")), restarts);
+    }
+
     /** Makes the schedules that send to this actor, its timed receives and its restarts go by {@code clock}, for tests. */
     public ActorOptions clock(ManualClock clock) {
         return new ActorOptions(profile.withTime(Objects.requireNonNull(clock, "clock").source), restarts);
@@ -71,10 +84,11 @@ public final class ActorOptions {
     /**
      * Calls a transactor's {@code run()} again when it fails, after a delay that doubles from {@code firstDelay} up to
      * {@code longestDelay}. The mailbox and the object's fields survive. It gives up after {@code most} restarts in a row
-     * during which no message left the mailbox.
+     * during which no message left the mailbox, and no {@code run()} lasted longer than both {@code longestDelay} and 100 ms.
      *
-     * <p>A message that was the last one received before three failures (or {@code most}, if that is fewer) becomes a dead
-     * letter.
+     * <p>A message that makes a block fail three times becomes a dead letter. The tries double for each such message in a
+     * row, and never exceed {@code most}. One that was received outside a block cannot be tried again, and is a dead letter
+     * at once.
      */
     public ActorOptions restart(int most, Duration firstDelay, Duration longestDelay) {
         if (most < 1) {
@@ -89,6 +103,13 @@ public final class ActorOptions {
                     "The longest delay, " + longestDelay + ", is shorter than the first, " + firstDelay);
         }
         return new ActorOptions(profile, policy);
+    }
+
+    DestinationSettings forMailbox() {
+        if (profile.context() != null) {
+            throw new IllegalArgumentException("A Mailbox runs no code, so it has no use for a context option.");
+        }
+        return withoutRestarts("Mailbox");
     }
 
     /** The profile, for a user that has no {@code run()} to restart. */

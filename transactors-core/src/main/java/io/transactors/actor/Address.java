@@ -14,7 +14,8 @@ public interface Address<M> {
      * until the block commits, and is withdrawn if it rolls back. One sender's messages arrive in order. If the
      * destination is bounded and full, this waits.
      *
-     * @throws ClosedException if the destination is closed
+     * @throws ClosedException if the destination is closed, unless the message is a closing actor's own follow-up,
+     *     which becomes a dead letter, or the answer to a block of its that is still open
      */
     void send(M message);
 }

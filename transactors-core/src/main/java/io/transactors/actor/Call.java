@@ -19,20 +19,20 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Call<R extends @Nullable Object> {
     private final Function<Txn, ForkedCalls.Job<R>> job;
-    private final Supplier<R> direct;
+    private final Supplier<Supplier<R>> detached;
     private final Server<?, R> server;
 
-    private Call(Server<?, R> server, Function<Txn, ForkedCalls.Job<R>> job, Supplier<R> direct) {
+    private Call(Server<?, R> server, Function<Txn, ForkedCalls.Job<R>> job, Supplier<Supplier<R>> detached) {
         this.server = server;
         this.job = job;
-        this.direct = direct;
+        this.detached = detached;
     }
 
     /** Describes a call. Nothing is sent, and the result can be used any number of times. */
     public static <Q, R extends @Nullable Object> Call<R> of(Server<Q, R> server, Q request) {
         Objects.requireNonNull(server, "server");
         Objects.requireNonNull(request, "request");
-        return new Call<>(server, txn -> server.core.job(txn, request), () -> server.call(request));
+        return new Call<>(server, txn -> server.core.job(txn, request), () -> server.core.callLater(request));
     }
 
     /**
@@ -63,6 +63,6 @@ public final class Call<R extends @Nullable Object> {
             throw new IllegalStateException("async() was called inside a block, whose rollback could not undo the call."
                     + " Use Call.all, or call it from Stm.afterCommit.");
         }
-        return CompletableFuture.supplyAsync(direct, server.core.executor());
+        return CompletableFuture.supplyAsync(detached.get(), server.core.executor());
     }
 }

@@ -14,4 +14,13 @@ public record DeadLetter(
         String target,
         Object message,
         String reason,
-        @Nullable Throwable cause) {}
+        @Nullable Throwable cause) {
+    /**
+     * How many dead letters a mailbox, transactor or server has had, for metrics.
+     *
+     * @throws IllegalArgumentException if {@code address} is none of those
+     */
+    public static long countOf(Address<?> address) {
+        return Mailbox.requireDestination(address).deadLetterCount();
+    }
+}

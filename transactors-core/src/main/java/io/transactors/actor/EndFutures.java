@@ -29,22 +29,30 @@ final class EndFutures {
         return getUnshared();
     }
 
-    /** Completes them all, which runs the stages that depend on them. */
-    void complete(@Nullable Throwable outcome) {
-        List<CompletableFuture<@Nullable Void>> futures;
-        Shared common;
+    void completeWithoutStages(@Nullable Throwable outcome) {
+        for (CompletableFuture<@Nullable Void> future : end(outcome)) {
+            if (future.getNumberOfDependents() == 0) {
+                settle(future, outcome);
+            }
+        }
+    }
+
+    void completeAll(@Nullable Throwable outcome) {
+        end(outcome).forEach(future -> settle(future, outcome));
         synchronized (this) {
-            hasEnded = true;
-            failure = outcome;
-            futures = unshared;
-            common = shared;
             unshared = List.of();
             shared = null;
         }
-        futures.forEach(future -> settle(future, outcome));
-        if (common != null) {
-            common.end(outcome);
+    }
+
+    private synchronized List<CompletableFuture<@Nullable Void>> end(@Nullable Throwable outcome) {
+        hasEnded = true;
+        failure = outcome;
+        List<CompletableFuture<@Nullable Void>> futures = new ArrayList<>(unshared);
+        if (shared != null) {
+            futures.add(shared);
         }
+        return futures;
     }
 
     private synchronized CompletableFuture<@Nullable Void> getUnshared() {
@@ -64,7 +72,9 @@ final class EndFutures {
     }
 
     private static void settle(CompletableFuture<@Nullable Void> future, @Nullable Throwable outcome) {
-        if (outcome == null) {
+        if (future instanceof Shared common) {
+            common.end(outcome);
+        } else if (outcome == null) {
             future.complete(null);
         } else {
             future.completeExceptionally(outcome);

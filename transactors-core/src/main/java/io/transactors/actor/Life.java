@@ -1,163 +1,143 @@
 package io.transactors.actor;
 
+import io.transactors.internal.destination.Wrapper;
 import io.transactors.internal.mailbox.Inbox;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Ending;
+import io.transactors.internal.support.Handover;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Wait;
-import io.transactors.stm.Action;
 import io.transactors.stm.Stm;
-import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactorFailedException;
-import java.util.Objects;
-import java.util.concurrent.CancellationException;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** A transactor's thread, from its start through its restarts to its end. */
+/** A transactor's thread, from its start to its end. */
 final class Life {
-    private static final int FAILURES_PER_MESSAGE = 3;
+    /** Each phase may also lead straight to the last. Whoever enters that one reports the end. */
+    private enum Phase {
+        NEW,
+        QUEUED,
+        RUNNING,
+        ENDING
+    }
 
     private final Inbox<?> inbox;
     private final ActorOptions options;
-    private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
+    private final Ending ending;
+    private final EndFutures futures = new EndFutures();
 
-    // Guarded by this.
-    private boolean started;
-    private boolean running;
-    private @Nullable Thread thread;
+    // Written under this monitor.
+    private Phase phase = Phase.NEW;
+    private boolean wasStarted;
+    private volatile @Nullable Thread thread;
 
-    private volatile boolean stopped;
     private volatile @Nullable Throwable failure;
 
     Life(Inbox<?> inbox, ActorOptions options) {
         this.inbox = inbox;
         this.options = options;
+        this.ending = new Ending(inbox, () -> thread);
         inbox.setAwaitingStart(true);
     }
 
-    void start(Action<Exception> run) {
+    void start(Callable<Boolean> run) {
+        ensureStartable();
+        Wrapper wrapper = Wrapper.of(options.profile.context());
+        Callable<Boolean> wrapped = wrapper == null ? run : () -> wrapper.call(run);
         if (Stm.inTransaction()) {
-            ensureStartable();
-            Stm.afterCommit(() -> start(run));
-            return;
-        }
-        synchronized (this) {
-            ensureStartable();
-            started = true;
-            inbox.setAwaitingStart(false);
-        }
-        try {
-            Executor executor = options.profile.executor();
-            if (executor == null) {
-                String name = options.profile.name();
-                Threads.start(name == null ? inbox.toString() : name, () -> live(run));
-            } else {
-                executor.execute(() -> live(run));
-            }
-        } catch (RuntimeException | Error refusal) {
-            end(refusal);
-            throw refusal;
+            Stm.afterCommit(() -> launch(() -> live(wrapped)));
+        } else {
+            launch(() -> live(wrapped));
         }
     }
 
     private synchronized void ensureStartable() {
-        if (started) {
+        if (wasStarted) {
             throw new IllegalStateException(
                     inbox + " has already been started. A transactor runs once; make a new one.");
         }
         inbox.ensureOpen();
     }
 
-    private void live(Action<Exception> run) {
+    private void launch(Runnable task) {
+        synchronized (this) {
+            ensureStartable();
+            wasStarted = true;
+            phase = Phase.QUEUED;
+            inbox.setAwaitingStart(false);
+        }
+        try {
+            Executor executor = options.profile.executor();
+            String name = options.profile.name();
+            if (executor == null) {
+                Threads.start(name == null ? inbox.toString() : name, task);
+            } else {
+                Handover.submit(executor, task, this::endDropped, inbox::isClosed);
+            }
+        } catch (RuntimeException | Error refusal) {
+            if (advance(Phase.QUEUED, Phase.ENDING)) {
+                end(refusal);
+            }
+            throw refusal;
+        }
+    }
+
+    private synchronized boolean advance(Phase from, Phase to) {
+        if (phase != from) {
+            return false;
+        }
+        phase = to;
+        thread = to == Phase.RUNNING ? Thread.currentThread() : null;
+        return true;
+    }
+
+    private void live(Callable<Boolean> run) {
+        if (!advance(Phase.QUEUED, Phase.RUNNING)) {
+            return;
+        }
         Throwable outcome = null;
         try {
-            synchronized (this) {
-                thread = Thread.currentThread();
-                running = true;
-            }
             inbox.dedicateToCurrentThread();
-            outcome = runWithRestarts(run);
+            outcome = new Supervisor(inbox, options).supervise(run);
+        } catch (RuntimeException | Error inSupervisor) {
+            outcome = inSupervisor;
+            throw inSupervisor;
         } finally {
-            synchronized (this) {
-                running = false;
-                Thread.interrupted(); // the thread may be an executor's, and stop() meant only run()
-            }
+            advance(Phase.RUNNING, Phase.ENDING);
+            // The thread may be an executor's. A stop meant only run(); any other interrupt is the executor's to see.
+            boolean passOn = Thread.interrupted() && !inbox.isStopped();
             end(outcome);
-            synchronized (this) {
-                thread = null;
+            if (passOn) {
+                Thread.currentThread().interrupt();
             }
         }
     }
 
-    /** Returns the failure that ended it, or null. */
-    private @Nullable Throwable runWithRestarts(Action<Exception> run) {
-        int restarts = 0;
-        while (!stopped) {
-            try {
-                run.run();
-                return null;
-            } catch (Throwable thrown) {
-                if (inbox.isEndOfMessages(thrown) || (stopped && isInterruption(thrown))) {
-                    return null;
-                }
-                ActorOptions.Restarts policy = options.restarts;
-                if (policy != null && inbox.blame(thrown, Math.min(FAILURES_PER_MESSAGE, policy.most()))) {
-                    restarts = 0;
-                }
-                if (policy == null || stopped || restarts >= policy.most()) {
-                    Log.get().error("{} failed and has ended.", inbox, thrown);
-                    return thrown;
-                }
-                Log.get().warn("{} failed and will be restarted.", inbox, thrown);
-                double delay = Math.scalb((double) policy.firstDelay(), restarts++);
-                pause((long) Math.min(delay, (double) policy.longestDelay()));
-            }
-        }
-        return null;
-    }
-
-    private static boolean isInterruption(Throwable thrown) {
-        return thrown instanceof InterruptedException || thrown instanceof TransactionInterruptedException;
-    }
-
-    private void pause(long nanos) {
-        long until = Deadline.after(nanos);
-        while (true) {
-            Thread.interrupted(); // only stop() cuts the pause short, and it sets its flag before it interrupts
-            if (stopped || Deadline.hasPassed(until)) {
-                return;
-            }
-            LockSupport.parkNanos(this, until - Deadline.now());
+    private void endDropped() {
+        if (advance(Phase.QUEUED, Phase.ENDING)) {
+            Log.get().warn("{} has ended without running, because its executor was shut down.", inbox);
+            end(null);
         }
     }
 
     private void end(@Nullable Throwable outcome) {
         failure = outcome;
         try {
-            inbox.abandon(outcome != null ? "the transactor failed" : "the transactor has ended");
+            ending.announceAfter(() -> {
+                inbox.abandon(outcome != null ? "the transactor failed" : "the transactor has ended");
+                futures.completeWithoutStages(outcome);
+            });
         } finally {
-            if (outcome == null) {
-                ended.complete(null);
-            } else {
-                ended.completeExceptionally(outcome);
-            }
+            futures.completeAll(outcome); // their stages are the user's code, for which a close must not wait
         }
     }
 
     CompletableFuture<@Nullable Void> whenEnded() {
-        CompletableFuture<@Nullable Void> view = new CompletableFuture<>();
-        var unused = ended.whenComplete((nothing, thrown) -> {
-            if (thrown == null) {
-                view.complete(null);
-            } else {
-                view.completeExceptionally(thrown);
-            }
-        });
-        return view;
+        return futures.get();
     }
 
     void join() {
@@ -167,57 +147,63 @@ final class Life {
                             + " be waiting for. Join after the block.");
         }
         synchronized (this) {
-            if (thread == Thread.currentThread() && !ended.isDone()) {
-                throw new IllegalStateException(inbox + " cannot join itself.");
-            }
-            if (!started && !inbox.isClosed()) {
+            if (!wasStarted && !inbox.isClosed()) {
                 throw new IllegalStateException(inbox + " has not been started, so join() would wait for ever.");
             }
         }
-        awaitEnd();
+        ending.awaitJoin();
+        if (!ending.isOver()) {
+            throw Thread.currentThread().isInterrupted()
+                    ? Wait.interrupted(null, ending)
+                    : new IllegalStateException(inbox + " cannot join itself, nor be joined by one that it joins.");
+        }
         if (failure != null) {
             throw new TransactorFailedException(inbox + " failed with " + failure, failure);
         }
     }
 
-    private void awaitEnd() {
-        try {
-            ended.get();
-        } catch (InterruptedException interrupted) {
-            Thread.currentThread().interrupt();
-            throw Wait.interrupted(null, "the end of " + inbox);
-        } catch (ExecutionException | CancellationException failed) {
-            Objects.requireNonNull(failure); // join() reports it
-        }
+    /** Closes, and stops after {@code drainNanos}. */
+    void close(long drainNanos) {
+        atCommitOrThenWait(() -> shut(drainNanos), drainNanos);
     }
 
-    void close(boolean stop) {
+    void stop() {
+        atCommitOrThenWait(this::halt, Deadline.NEVER);
+    }
+
+    private void atCommitOrThenWait(Runnable action, long drainNanos) {
         if (Stm.inTransaction()) {
-            Stm.afterCommit(() -> shut(stop));
-        } else if (shut(stop)) {
-            awaitEnd();
+            Stm.afterCommit(action);
+        } else {
+            action.run();
+            ending.awaitClose(drainNanos);
         }
     }
 
-    /** Returns whether the current thread may wait for the end. */
-    private boolean shut(boolean stop) {
-        if (stop) {
-            stopped = true;
-            synchronized (this) {
-                if (thread != null && running) {
-                    thread.interrupt();
-                }
-            }
-            inbox.stop();
-        } else {
-            inbox.close();
+    private void shut(long drainNanos) {
+        if (drainNanos == 0) {
+            halt();
+            return;
         }
+        inbox.close();
+        if (advance(Phase.NEW, Phase.ENDING)) {
+            end(null);
+        } else if (drainNanos != Deadline.NEVER) {
+            ending.stopAfter(drainNanos, this::halt);
+        }
+    }
+
+    private void halt() {
+        inbox.markStopped(); // before the interrupt, so that run()'s end is not taken for a failure
         synchronized (this) {
-            if (started) {
-                return thread != Thread.currentThread();
+            Thread running = thread;
+            if (phase == Phase.RUNNING && running != null) {
+                running.interrupt();
             }
         }
-        end(null);
-        return false;
+        inbox.close();
+        if (advance(Phase.NEW, Phase.ENDING) || advance(Phase.QUEUED, Phase.ENDING)) {
+            end(null);
+        }
     }
 }

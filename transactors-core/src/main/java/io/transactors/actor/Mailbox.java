@@ -1,5 +1,6 @@
 package io.transactors.actor;
 
+import io.transactors.internal.destination.Destination;
 import io.transactors.internal.mailbox.Inbox;
 import io.transactors.internal.support.Deadline;
 import io.transactors.stm.ClosedException;
@@ -8,6 +9,7 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A queue of messages with many senders and one receiver at a time. Any thread may own one.
@@ -16,7 +18,9 @@ import java.util.function.Predicate;
  * commits only with or after their senders. A receive that is rolled back leaves the message where it was. A thread that
  * has received in a block keeps the mailbox until that run ends; a second receiver gets {@link IllegalStateException}.
  *
- * <p>Once the mailbox is closed and no wanted message is left, every receive throws {@link ClosedException}.
+ * <p>Once the mailbox is closed and no wanted message is left, a receive throws {@link ClosedException}. So that a block
+ * can finish its work, a timed receive comes back empty instead if the block has received already, and a block that has
+ * asked another first waits for the answer.
  *
  * @param <M> the type of the messages
  */
@@ -30,11 +34,40 @@ public final class Mailbox<M> implements Address<M>, AutoCloseable {
 
     /** A mailbox with a name or a bound. */
     public Mailbox(ActorOptions options) {
-        this(new Inbox<>("mailbox", Mailbox.class, options.withoutRestarts("Mailbox")));
+        this(new Inbox<>("mailbox", Mailbox.class, options.forMailbox()));
     }
 
     Mailbox(Inbox<M> inbox) {
         this.inbox = inbox;
+    }
+
+    /**
+     * How many messages wait at a mailbox or transactor, or how many one-way requests at a server. It is an estimate, for
+     * metrics, and no part of any transaction. A mailbox counts tentative messages too, and takes time in proportion to
+     * those that have come since the last count.
+     *
+     * @throws IllegalArgumentException if {@code address} is none of those
+     */
+    public static int lengthOf(Address<?> address) {
+        return requireDestination(address).length();
+    }
+
+    static Destination<?> requireDestination(Address<?> address) {
+        Destination<?> destination = destinationOf(Objects.requireNonNull(address, "address"));
+        if (destination == null) {
+            throw new IllegalArgumentException(address + " is not a Mailbox, Transactor or Server.");
+        }
+        return destination;
+    }
+
+    static <M> @Nullable Destination<M> destinationOf(Address<M> address) {
+        if (address instanceof Mailbox<M> mailbox) {
+            return mailbox.inbox;
+        }
+        if (address instanceof Transactor<M> transactor) {
+            return transactor.mailbox.inbox;
+        }
+        return address instanceof Server<M, ?> server ? server.core : null;
     }
 
     @Override
@@ -63,7 +96,7 @@ public final class Mailbox<M> implements Address<M>, AutoCloseable {
     }
 
     /**
-     * As {@link #receive()}, but gives up after {@code timeout}. {@link Duration#ZERO} does not wait. A rerun of the block
+     * As {@link #receive()}, but gives up after {@code timeout}. One that is zero or negative does not wait. A rerun of the block
      * does not start the time anew.
      */
     public Optional<M> receive(Duration timeout) {
@@ -78,7 +111,11 @@ public final class Mailbox<M> implements Address<M>, AutoCloseable {
     /** Refuses new messages; those already sent can still be received. Inside a block it takes effect at commit. */
     @Override
     public void close() {
-        Stm.afterCommit(inbox::close);
+        if (Stm.inTransaction()) {
+            Stm.afterCommit(inbox::close);
+        } else {
+            inbox.close();
+        }
     }
 
     @Override

@@ -1,57 +1,66 @@
 package io.transactors.actor;
 
-import io.transactors.internal.mailbox.Destination;
+import io.transactors.internal.destination.Destination;
+import io.transactors.internal.support.CallerContext;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.support.Threads;
+import io.transactors.internal.support.TimeSource;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.Stm;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A message that is sent later, once or again and again. It starts when the block that made it commits, and ends when it
- * is cancelled or its target closes. Pending messages do not keep the JVM alive.
+ * is cancelled or its target closes. A single message that the close cuts off is a dead letter. A server handles the
+ * message in the context of the thread that scheduled it. Pending messages do not keep the JVM alive.
  */
-public final class Schedule {
+public final class Schedule implements AutoCloseable {
     private final long periodNanos;
-    private final Runnable onClose = this::end;
+    private final TimeSource time;
+    private final Runnable onClose = this::onTargetClosed;
 
-    // Guarded by this. The first two are dropped at the end, so that a kept Schedule does not keep its target.
-    private @Nullable Delivery<?> delivery;
-    private @Nullable Destination<?> destination;
-    private @Nullable Future<?> next;
+    // Guarded by this. The delivery is dropped at the end, so that a kept Schedule does not keep its target.
+    private @Nullable Delivery delivery;
+    private TimeSource.@Nullable Alarm next;
     private long due;
+    private boolean isSending;
 
-    private record Delivery<M>(Address<M> target, @Nullable Destination<M> destination, M message) {
-        /** Returns false, having sent nothing, if the send might wait and {@code mayWait} is not set. */
-        boolean send(boolean mayWait) {
-            if (mayWait) {
-                target.send(message);
-                return true;
-            }
-            return destination != null && destination.send(message, 0);
-        }
-    }
+    /** {@code sendWithin} takes how long it may wait for room, and tells whether it has sent. */
+    private record Delivery(@Nullable Destination<?> destination, Object message, LongPredicate sendWithin) {}
 
     private <M> Schedule(Address<M> target, M message, long periodNanos) {
         Objects.requireNonNull(target, "target");
         Objects.requireNonNull(message, "message");
         this.periodNanos = periodNanos;
-        Destination<M> known = destinationOf(target);
-        this.destination = known;
-        this.delivery = new Delivery<>(target, known, message);
-        if (destination != null) {
-            destination.ensureOpen();
-        }
+        Destination<M> known = Mailbox.destinationOf(target);
+        this.time = known == null ? TimeSource.SYSTEM : known.profile.time();
+        this.delivery =
+                new Delivery(known, message, known == null ? sendTo(target, message) : known.sendLater(message));
     }
 
-    /** Sends {@code message} to {@code target} once, {@code delay} after the current block commits. */
+    /** Of any other address it is unknown whether its send waits. */
+    private static <M> LongPredicate sendTo(Address<M> target, M message) {
+        Runnable send = CallerContext.capture().around(() -> target.send(message));
+        return patience -> {
+            if (patience > 0) {
+                send.run();
+            }
+            return patience > 0;
+        };
+    }
+
+    /**
+     * Sends {@code message} to {@code target} once, {@code delay} after the current block commits. A negative delay is
+     * none.
+     *
+     * @throws ClosedException if a send to {@code target} would
+     */
     public static <M> Schedule after(Duration delay, Address<M> target, M message) {
         return new Schedule(target, message, Deadline.NEVER).startAtCommit(Deadline.nanosOf(delay));
     }
@@ -63,7 +72,7 @@ public final class Schedule {
     public static <M> Schedule every(Duration period, Address<M> target, M message) {
         long nanos = Deadline.nanosOf(period);
         if (nanos == 0) {
-            throw new IllegalArgumentException("The period must be longer than zero");
+            throw new IllegalArgumentException("The period must be longer than zero, but is " + period);
         }
         return new Schedule(target, message, nanos).startAtCommit(nanos);
     }
@@ -84,48 +93,56 @@ public final class Schedule {
         });
     }
 
-    private static <M> @Nullable Destination<M> destinationOf(Address<M> target) {
-        if (target instanceof Mailbox<M> mailbox) {
-            return mailbox.inbox;
-        }
-        if (target instanceof Transactor<M> transactor) {
-            return transactor.mailbox.inbox;
-        }
-        return target instanceof Server<M, ?> server ? server.core : null;
+    /** The same as {@link #cancel}. */
+    @Override
+    public void close() {
+        cancel();
     }
 
     private Schedule startAtCommit(long delayNanos) {
-        Stm.afterCommit(() -> start(delayNanos));
+        if (Stm.inTransaction()) {
+            Stm.afterCommit(() -> start(delayNanos));
+        } else {
+            start(delayNanos);
+        }
         return this;
     }
 
-    private synchronized void start(long delayNanos) {
-        if (destination != null && !destination.addCloseListener(onClose)) {
-            end();
+    private void start(long delayNanos) {
+        synchronized (this) {
+            Destination<?> destination = delivery == null ? null : delivery.destination;
+            if (destination == null || destination.addCloseListener(onClose)) {
+                due = time.after(delayNanos);
+                arm();
+                return;
+            }
         }
-        due = Deadline.after(delayNanos);
-        arm();
+        reportDead(end());
     }
 
     private void arm() {
         if (delivery != null && due != Deadline.NEVER) {
-            next = Threads.timer().schedule(() -> fire(false), due - Deadline.now(), TimeUnit.NANOSECONDS);
+            next = time.at(due, () -> fire(0));
         }
     }
 
     /** The timer's one thread sends what needs no wait, so that messages arrive in the order they fall due. */
-    private void fire(boolean mayWait) {
-        Delivery<?> pending;
+    private void fire(long patience) {
+        Delivery pending;
         synchronized (this) {
             pending = delivery;
+            isSending = true;
         }
         try {
-            if (pending != null && !pending.send(mayWait)) {
-                Threads.workers().execute(() -> fire(true));
+            if (pending != null && !pending.sendWithin.test(patience)) {
+                Threads.neutralWorkers().execute(() -> fire(Deadline.NEVER));
                 return;
             }
         } catch (ClosedException closed) {
-            end();
+            Delivery unsent = end();
+            if (isSingle()) {
+                Threads.workers().execute(() -> reportDead(unsent));
+            }
         } catch (RuntimeException | Error failure) {
             Log.get().error("A scheduled send threw; its schedule has ended.", failure);
             end();
@@ -133,24 +150,49 @@ public final class Schedule {
         advance();
     }
 
+    private boolean isSingle() {
+        return periodNanos == Deadline.NEVER;
+    }
+
     private synchronized void advance() {
-        if (periodNanos == Deadline.NEVER) {
+        if (isSingle()) {
             end();
         } else {
-            due += (Math.max(0, Deadline.now() - due) / periodNanos + 1) * periodNanos;
+            due += (Math.max(0, time.now() - due) / periodNanos + 1) * periodNanos;
             arm();
         }
     }
 
-    private synchronized void end() {
-        if (next != null) {
-            next.cancel(false);
+    private void onTargetClosed() {
+        Delivery unsent;
+        synchronized (this) {
+            if (isSingle() && isSending) {
+                return; // that send finds out whether it was in time
+            }
+            unsent = end();
         }
-        if (destination != null) {
-            destination.removeCloseListener(onClose);
+        if (isSingle()) {
+            reportDead(unsent);
+        }
+    }
+
+    private static void reportDead(@Nullable Delivery unsent) {
+        if (unsent != null && unsent.destination != null) {
+            unsent.destination.deadLetter(unsent.message, "it was scheduled for after the close", null);
+        }
+    }
+
+    /** Returns the delivery, unless the schedule had ended already. */
+    private synchronized @Nullable Delivery end() {
+        Delivery last = delivery;
+        if (next != null) {
+            next.cancel();
+        }
+        if (last != null && last.destination != null) {
+            last.destination.removeCloseListener(onClose);
         }
         next = null;
         delivery = null;
-        destination = null;
+        return last;
     }
 }

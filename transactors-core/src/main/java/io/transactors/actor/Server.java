@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * other's writes, so pass data in the request and the reply. Keep the server's state in refs: plain fields are not rolled
  * back.
  *
- * <p>The handler runs on no particular thread, usually the caller's.
+ * <p>The handler runs on no particular thread, usually the caller's. Wherever it runs, it has its sender's MDC and context
+ * class loader; {@link ActorOptions#context} adds other context.
  *
  * @param <Q> the type of the requests
  * @param <R> the type of the replies, which may be null
@@ -101,14 +102,29 @@ public abstract class Server<Q, R extends @Nullable Object> implements Address<Q
 
     /**
      * Refuses new requests, and waits until the one-way ones already sent are handled. Any still set aside become dead
-     * letters. Inside a block it takes effect at commit and does not wait.
+     * letters. Inside a block it takes effect at commit and does not wait. Nor does it wait for a server that is waiting for
+     * the current thread's own end. An interrupt ends the wait, not the close, and leaves the flag set.
      */
     @Override
     public final void close() {
+        closeWithin(Deadline.NEVER);
+    }
+
+    /**
+     * As {@link #close()}, but once {@code limit} has passed it interrupts the one-way request that is being handled and makes
+     * dead letters of the rest, even if the wait has ended by then. If the handler ignores the interrupt, this logs that and
+     * returns two seconds later.
+     */
+    // Not final, so that a subclass which already had such a method still links.
+    public void close(Duration limit) {
+        closeWithin(Deadline.nanosOf(limit));
+    }
+
+    private void closeWithin(long drainNanos) {
         if (Stm.inTransaction()) {
-            Stm.afterCommit(() -> core.close(false));
+            Stm.afterCommit(() -> core.close(drainNanos, false));
         } else {
-            core.close(true);
+            core.close(drainNanos, true);
         }
     }
 

@@ -1,6 +1,7 @@
 package io.transactors.actor;
 
 import io.transactors.internal.mailbox.Inbox;
+import io.transactors.internal.support.Deadline;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.TransactorFailedException;
 import java.time.Duration;
@@ -80,7 +81,10 @@ public abstract class Transactor<M> implements Address<M>, AutoCloseable {
      * @throws ClosedException if it has been closed
      */
     public final void start() {
-        life.start(this::run);
+        life.start(() -> {
+            run();
+            return true;
+        });
     }
 
     /**
@@ -93,23 +97,36 @@ public abstract class Transactor<M> implements Address<M>, AutoCloseable {
         life.join();
     }
 
-    /** A future that completes when {@link #run} has ended for good: normally, or with the exception that it threw. */
+    /**
+     * A future that completes when {@link #run} has ended for good: normally, or with the exception that it threw. Cancelling
+     * it affects neither the transactor nor other callers; while 64 are pending, further ones ignore that altogether.
+     */
     public final CompletableFuture<@Nullable Void> whenEnded() {
         return life.whenEnded();
     }
 
     /**
      * Refuses new messages and waits until {@link #run} has ended, which is normally when it has received the rest. Inside
-     * a block it takes effect at commit and does not wait; nor does it wait on the transactor's own thread.
+     * a block it takes effect at commit and does not wait. Nor does it wait for a transactor that is waiting for the current
+     * thread's own end. An interrupt ends the wait, not the close, and leaves the flag set.
      */
     @Override
     public final void close() {
-        life.close(false);
+        life.close(Deadline.NEVER);
     }
 
-    /** As {@link #close}, but also interrupts {@link #run}. Messages that it has not received become dead letters. */
+    /**
+     * As {@link #close()}, but does what {@link #stop} does once {@code limit} has passed, even if the wait has ended by then.
+     * If {@link #run} ignores the interrupt, this logs that and returns two seconds later.
+     */
+    // Not final, so that a subclass which already had such a method still links.
+    public void close(Duration limit) {
+        life.close(Deadline.nanosOf(limit));
+    }
+
+    /** As {@link #close()}, but also interrupts {@link #run}. Messages that it has not finished with become dead letters. */
     public final void stop() {
-        life.close(true);
+        life.stop();
     }
 
     @Override

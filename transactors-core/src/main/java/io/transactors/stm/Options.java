@@ -28,7 +28,7 @@ public final class Options {
 
     /**
      * Ends every wait of the block with {@link TransactionTimeoutException} once {@code limit} has passed since its first
-     * run began. It does not interrupt the block's own code.
+     * run began. It does not interrupt the block's own code. A limit that is zero or negative means not to wait.
      */
     public Options timeout(Duration limit) {
         return new Options(settings.withTimeout(Deadline.nanosOf(limit)));

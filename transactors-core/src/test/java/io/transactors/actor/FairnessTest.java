@@ -1,23 +1,33 @@
 package io.transactors.actor;
 
+import static io.transactors.actor.Fixtures.BRIEFLY;
 import static io.transactors.actor.Fixtures.server;
 import static io.transactors.actor.Fixtures.transactor;
 import static io.transactors.stm.Stm.atomic;
+import static io.transactors.stm.Stm.options;
 import static io.transactors.testing.Actors.LIMIT;
 import static io.transactors.testing.Actors.await;
 import static io.transactors.testing.Actors.awaitTrue;
 import static io.transactors.testing.Actors.inParallel;
+import static io.transactors.testing.Actors.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.transactors.jdbc.Database;
 import io.transactors.stm.TLong;
+import io.transactors.stm.TransactionTimeoutException;
+import io.transactors.sync.Barrier;
+import io.transactors.testing.Actors.Task;
 import java.lang.management.ManagementFactory;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import javax.management.JMException;
 import javax.management.ObjectName;
+import org.h2.jdbcx.JdbcDataSource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -28,6 +38,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class FairnessTest {
     private static final int CORES = Runtime.getRuntime().availableProcessors();
     private static final int JDK = Runtime.version().feature();
+    private static final String ENDLESS_QUERY = "select sum(x) from system_range(1, 1000000000000)";
 
     private final List<Transactor<String>> started = new ArrayList<>();
     private volatile boolean isOver;
@@ -91,6 +102,32 @@ class FairnessTest {
             server.call("timed", LIMIT);
             server.send("one-way");
             assertThat(List.of(results.receive(), results.receive())).containsExactly("timed", "one-way");
+        }
+    }
+
+    @Test
+    void aStatementIsCancelledAndALongWaitIsLogged() {
+        JdbcDataSource source = new JdbcDataSource();
+        source.setURL("jdbc:h2:mem:");
+        Database database = Database.of(source);
+        try (LogCapture log = new LogCapture()) {
+            Barrier barrier = Barrier.named("lonely", 2);
+            start(own -> barrier.await());
+            CountDownLatch connected = new CountDownLatch(1);
+            CountDownLatch busy = new CountDownLatch(1);
+            Task<Void> query = spawn(() -> assertThatThrownBy(() -> atomic(() -> {
+                        try (Statement statement = database.connection().createStatement()) {
+                            connected.countDown();
+                            await(busy);
+                            options().timeout(BRIEFLY).atomic(() -> statement.execute(ENDLESS_QUERY));
+                        }
+                    }))
+                    .isInstanceOf(TransactionTimeoutException.class));
+            await(connected);
+            keepBusy(CORES, Work.COMPUTING);
+            busy.countDown();
+            query.join();
+            assertThat(log.awaitLineWith("barrier 'lonely'")).startsWith("WARN");
         }
     }
 

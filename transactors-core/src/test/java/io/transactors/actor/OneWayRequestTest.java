@@ -21,7 +21,6 @@ import io.transactors.actor.Fixtures.Gate;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.TLong;
 import io.transactors.stm.TRef;
-import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Step;
 import io.transactors.testing.Actors.Task;
@@ -180,9 +179,13 @@ class OneWayRequestTest {
         server.send(waiting);
         server.send(gate::pass);
         server.send(note("handled"));
-        Task<Void> closer = spawn(server::close).awaitBlocked();
+        Task<Void> closer = spawn(() -> {
+                    server.close();
+                    assertThat(Thread.interrupted()).isTrue();
+                })
+                .awaitBlocked();
         closer.thread().interrupt();
-        assertThat(closer.failure()).isInstanceOf(TransactionInterruptedException.class);
+        closer.join();
         gate.open();
         awaitTrue("the dead letter", () -> dead.messages().equals(List.of(waiting)));
         assertThat(log.get()).isEqualTo("handled");

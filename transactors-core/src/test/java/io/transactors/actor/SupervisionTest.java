@@ -105,7 +105,7 @@ class SupervisionTest {
     void aMessageThatKeepsCrashingItBecomesADeadLetter(int most) {
         feed(worker(restarting(most)), "a", "poison", "poison", "b").join();
         assertThat(handled.get()).isEqualTo("a b ");
-        assertThat(starts).hasValue(1 + 2 * Math.min(most, 3));
+        assertThat(starts).hasValue(1 + Math.min(most, 3) + Math.min(most, 6));
         assertThat(dead.all).hasSize(2).allSatisfy(letter -> {
             assertThat(letter.target()).isEqualTo("transactor 'worker'");
             assertThat(letter.message()).isEqualTo("poison");
@@ -201,7 +201,7 @@ class SupervisionTest {
         CompletableFuture<Void> joined = worker.whenEnded().thenRun(worker::join);
         worker.start();
         assertThat(joined).isNotDone();
-        atomic(worker::close);
+        atomic(() -> worker.close());
         awaitTrue("the watcher", joined::isDone);
         assertThat(joined).isCompleted();
     }

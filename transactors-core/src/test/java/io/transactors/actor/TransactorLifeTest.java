@@ -98,7 +98,7 @@ class TransactorLifeTest {
     void closeInABlockDoesNotWait() {
         Transactor<String> held = transactor(own -> gate.pass());
         held.start();
-        atomic(held::close);
+        atomic(() -> held.close());
         assertThat(held.whenEnded()).isNotDone();
         gate.open();
         held.join();

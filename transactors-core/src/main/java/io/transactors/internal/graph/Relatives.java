@@ -5,6 +5,7 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** How other runs stand to one run, at one instant. One search answers for all who queue for that run's servers. */
@@ -64,6 +65,13 @@ public final class Relatives {
     /** Whether the two are known to depend on each other. It makes no search. */
     public static boolean areKnownFellows(Descriptor first, Descriptor second) {
         return mayBe(first, second) && first.lock.locked(() -> Fellows.areKnown(first, second));
+    }
+
+    /** Whether {@code run} depends, directly or not, on another that {@code wanted} accepts. That is asked under no lock. */
+    public static boolean dependsOn(@Nullable Descriptor run, Predicate<Descriptor> wanted) {
+        return run != null
+                && run.lock.locked(() -> closure(List.of(run), EnumSet.of(Link.DEPENDENCY), Integer.MAX_VALUE)).stream()
+                        .anyMatch(other -> other != run && wanted.test(other));
     }
 
     public boolean isDependency(Descriptor other) {

@@ -26,10 +26,4 @@ final class Advice {
                 + " ends only when enough blocks are there at once. A block that has"
                 + " met once cannot be met again by its partners' next blocks. Check the number of parties, or give the block a timeout.";
     }
-
-    static String full(Object destination) {
-        return "The receiver of " + destination
-                + " is not emptying it. If it is itself waiting to send, send from a block"
-                + " or use trySend; otherwise start it, speed it up or raise the capacity.";
-    }
 }

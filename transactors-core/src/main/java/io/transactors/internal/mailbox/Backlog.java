@@ -219,19 +219,34 @@ final class Backlog<M> {
         envelope.message = null;
         departures++;
         if (++invalidSinceSweep >= Math.max(SWEEP_FROM, size / 2)) {
-            invalidSinceSweep = 0;
-            for (int moves = 1 + size / MOST_MOVED_AT_ONCE + arrivals.size() / MOST_MOVED_AT_ONCE; moves > 0; moves--) {
-                moveArrivals();
-            }
-            for (Envelope<M> candidate = first; candidate != null; ) {
-                Envelope<M> following = candidate.next;
-                if (candidate.isInvalid()) {
-                    unlink(candidate);
-                }
-                candidate = following;
-            }
+            sweep();
         }
         return !envelope.taken;
+    }
+
+    private void sweep() {
+        invalidSinceSweep = 0;
+        for (int moves = 1 + size / MOST_MOVED_AT_ONCE + arrivals.size() / MOST_MOVED_AT_ONCE; moves > 0; moves--) {
+            moveArrivals();
+        }
+        for (Envelope<M> candidate = first; candidate != null; ) {
+            Envelope<M> following = candidate.next;
+            if (candidate.isInvalid()) {
+                unlink(candidate);
+            }
+            candidate = following;
+        }
+    }
+
+    /** Counted on demand, so that a send need not. It empties the arrivals, of which a receiver must then be told. */
+    synchronized int length() {
+        if (invalidSinceSweep > 0) {
+            sweep();
+        }
+        for (int moves = arrivals.size() / MOST_MOVED_AT_ONCE; moves >= 0; moves--) {
+            moveArrivals();
+        }
+        return size;
     }
 
     /** Calls off a send that raced with a close. Returns false if the message has been taken. */
@@ -242,6 +257,7 @@ final class Backlog<M> {
         envelope.invalidate();
         envelope.message = null;
         departures++;
+        invalidSinceSweep++;
         return true;
     }
 

@@ -32,8 +32,16 @@ final class Envelope<M> extends Tentative implements Effect, WaitTarget {
     boolean listed;
     volatile boolean taken;
 
-    /** How often its transactor has failed with this as the last message received. */
+    /** Its receiver had sent something before it took this, and this was tentative. */
+    boolean mayBeReply;
+
+    /** It is let into a mailbox that has closed. */
+    boolean isLateAnswer;
+
+    // For the blame of failures.
     int crashes;
+    int batchAtLastBurial;
+    boolean isSuspect;
 
     /** Set for a message that was discarded, perhaps while still tentative. */
     private volatile @Nullable Runnable report;

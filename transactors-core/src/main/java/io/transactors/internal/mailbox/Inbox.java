@@ -1,10 +1,14 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.destination.Destination;
+import io.transactors.internal.destination.DestinationSettings;
+import io.transactors.internal.destination.SenderContext;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Reservation;
 import io.transactors.internal.graph.State;
 import io.transactors.internal.group.GroupMember;
+import io.transactors.internal.support.Carriers;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
@@ -21,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A mailbox: its sending side, and the waking of those who wait on it. */
 public final class Inbox<M> extends Destination<M> implements Reservation {
+    /** An actor that asks this often after its close without taking up a message is polling, and would never end. */
+    private static final int MOST_ASKS_WITHOUT_WORK = 100;
+
     /** Lets a thread's long wait for a reply be told from an idle one. */
     private static final ThreadLocal<WeakReference<Inbox<?>>> SENT_BEFORE_START = new ThreadLocal<>();
 
@@ -51,11 +58,16 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     /** Guarded by this. */
     private @Nullable AskTurns askTurns;
 
-    // Written by the receiving thread.
-    @Nullable
-    Envelope<M> lastTaken;
+    // Used by the receiving thread.
+    final Batch<M> batch = new Batch<>();
 
-    boolean madeProgress;
+    /** Only a transactor's mailbox has one. */
+    private @Nullable Blame<M> blame;
+
+    /** Runs that have sent and then received since the close, with no other message taken in between. */
+    private int asksWithoutWork;
+
+    private int shortagesSeen;
     private @Nullable ClosedException endOfMessages;
 
     public Inbox(String kind, Class<?> type, DestinationSettings profile) {
@@ -64,15 +76,35 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
 
     /** The oldest wanted message, or null if none comes within {@code timeoutNanos}. */
     public @Nullable M receive(@Nullable Predicate<? super M> wanted, long timeoutNanos) {
+        Txn txn = Txn.current();
+        // A transactor is done with its last message, unless this receive may be for a reply that the message needs.
+        Blame<M> ifDone = blame == null || (txn != null && GroupMember.of(txn).sent != null) ? null : blame;
+        if (ifDone != null && wanted == null) {
+            ifDone.onTurningToNext();
+        }
+        try {
+            return take(txn, wanted, timeoutNanos);
+        } catch (RuntimeException failure) {
+            if (ifDone != null) {
+                ifDone.onTurningToNext();
+            }
+            throw failure;
+        }
+    }
+
+    private @Nullable M take(@Nullable Txn txn, @Nullable Predicate<? super M> wanted, long timeoutNanos) {
         if (stopped) {
             throw endOfMessages();
         }
-        Txn txn = Txn.current();
+        int shortages = Carriers.yieldIfScarce(shortagesSeen);
+        if (shortages != shortagesSeen) {
+            shortagesSeen = shortages; // seldom, since senders read this object's fields
+        }
         if (txn == null && wanted == null) {
             M message = backlog.pollPlain();
             if (message != null) {
                 freeRoom();
-                onConsumed();
+                onTakenOutsideBlock(message);
                 return message;
             }
         }
@@ -80,13 +112,43 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     }
 
     @Override
-    protected void sendStable(M message) {
+    protected void sendStable(M message, @Nullable SenderContext context) {
         deliver(new Envelope<>(this, message, null));
     }
 
     @Override
-    protected Effect tentativeSend(Txn txn, M message) {
+    protected Effect tentativeSend(Txn txn, M message, @Nullable SenderContext context) {
         return new Envelope<>(this, message, GroupMember.of(txn));
+    }
+
+    /** The owner of a plain mailbox is known only while its block is open. */
+    @Override
+    protected boolean isOwnWork(@Nullable Txn txn) {
+        Descriptor run = txn != null && txn.participant() instanceof Descriptor descriptor ? descriptor : null;
+        return dedicatedThread() == (run == null ? Thread.currentThread() : run.thread)
+                || (run != null && run == backlog.owner());
+    }
+
+    @Override
+    protected boolean isAsker(Descriptor run) {
+        return run.thread == reader || run == backlog.owner();
+    }
+
+    @Override
+    protected Effect lateAnswer(Txn txn, M message, @Nullable SenderContext context) {
+        Envelope<M> envelope = new Envelope<>(this, message, GroupMember.of(txn));
+        envelope.isLateAnswer = true;
+        return envelope;
+    }
+
+    @Override
+    public int length() {
+        long before = backlog.version();
+        int length = backlog.length();
+        if (backlog.version() != before) {
+            announceSettlement();
+        }
+        return length;
     }
 
     void deliver(Envelope<M> envelope) {
@@ -96,7 +158,7 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         backlog.arrivals.offer(envelope);
         wake();
         // If the close came in between, the receiver may have seen an empty mailbox and gone.
-        if (isClosed() && backlog.cancel(envelope)) {
+        if (isClosed() && !envelope.isLateAnswer && backlog.cancel(envelope)) {
             announceSettlement(); // or it may have passed this message over, and wait for it to settle
             throw refusal();
         }
@@ -119,12 +181,39 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         wake();
     }
 
-    void onConsumed() {
-        if (!madeProgress) {
-            madeProgress = true;
+    void onTakenOutsideBlock(M message) {
+        if (blame != null) {
+            blame.onTakenOutsideBlock(message);
         }
-        if (lastTaken != null) {
-            lastTaken = null;
+        onWorkTaken();
+        tellListeners();
+    }
+
+    void onTakenInBlock(Envelope<M> envelope, Descriptor run, boolean byTimedReceive) {
+        envelope.mayBeReply = run.sent != null && !envelope.isStable();
+        batch.add(envelope, byTimedReceive);
+        if (!envelope.mayBeReply) {
+            onWorkTaken();
+        }
+    }
+
+    private void onWorkTaken() {
+        if (asksWithoutWork != 0) {
+            asksWithoutWork = 0;
+        }
+    }
+
+    /** For a run that receives after the close, having sent something. */
+    void countLateAsk() {
+        if (batch.noteLateAsk() && ++asksWithoutWork > MOST_ASKS_WITHOUT_WORK) {
+            throw endOfMessages();
+        }
+    }
+
+    void onCommitted(Envelope<M> envelope) {
+        batch.onCommitted();
+        if (blame != null) {
+            blame.onCommitted(envelope);
         }
         tellListeners();
     }
@@ -218,6 +307,17 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     public void dedicateToCurrentThread() {
         reader = Thread.currentThread();
         isDedicated = true;
+        blame = new Blame<>(this);
+    }
+
+    @Nullable
+    Thread dedicatedThread() {
+        return isDedicated ? reader : null;
+    }
+
+    /** For the thread that this mailbox is dedicated to. */
+    public Blame<M> blame() {
+        return Objects.requireNonNull(blame);
     }
 
     void noteReader() {
@@ -227,15 +327,17 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     }
 
     @Override
-    public void close() {
-        super.close();
+    protected void onClosed() {
         announceSettlement();
     }
 
-    /** Closes, and makes the next receive fail even if messages wait. */
-    public void stop() {
+    /** Makes the next receive fail even if messages wait. A close must follow. */
+    public void markStopped() {
         stopped = true;
-        close();
+    }
+
+    public boolean isStopped() {
+        return stopped;
     }
 
     ClosedException endOfMessages() {
@@ -254,7 +356,8 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         close();
         abandonedBecause = reason;
         reader = null;
-        lastTaken = null;
+        blame = null;
+        batch.forget();
         discardIfAbandoned();
     }
 
@@ -265,24 +368,5 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
                 deadLetter(Objects.requireNonNull(message), reason, null);
             }
         }
-    }
-
-    /**
-     * Blames a failure on the last message received, if the rollback has put that back, and makes it a dead letter once
-     * it has been blamed {@code limit} times. Returns whether a message has left the mailbox since the last failure.
-     */
-    public boolean blame(Throwable failure, int limit) {
-        Envelope<M> suspect = lastTaken;
-        boolean progressed = madeProgress;
-        lastTaken = null;
-        madeProgress = false;
-        M message = suspect == null ? null : suspect.message;
-        if (suspect != null && message != null && ++suspect.crashes >= limit && backlog.take(suspect)) {
-            freeRoom();
-            String reason = "it made run() fail " + suspect.crashes + " times";
-            suspect.whenStable(() -> deadLetter(message, reason, failure));
-            return true;
-        }
-        return progressed;
     }
 }

@@ -12,6 +12,7 @@ final class Ownership extends Holding implements Retry.Source {
     private final Inbox<?> inbox;
     private final boolean wasClosed;
     private final long version;
+    private boolean wasCut;
 
     Ownership(Inbox<?> inbox) {
         this.inbox = inbox;
@@ -26,6 +27,7 @@ final class Ownership extends Holding implements Retry.Source {
 
     @Override
     public Retry.Source source() {
+        wasCut = inbox.batch.undoCut();
         return this;
     }
 
@@ -42,7 +44,10 @@ final class Ownership extends Holding implements Retry.Source {
     @Override
     public boolean hasChanged() {
         // Arrivals first: a message that leaves them in between has raised the version.
-        return !inbox.backlog.arrivals.isEmpty() || inbox.backlog.version() != version || inbox.isClosed() != wasClosed;
+        return wasCut
+                || !inbox.backlog.arrivals.isEmpty()
+                || inbox.backlog.version() != version
+                || inbox.isClosed() != wasClosed;
     }
 
     @Override

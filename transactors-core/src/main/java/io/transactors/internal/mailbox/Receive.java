@@ -7,6 +7,7 @@ import io.transactors.internal.graph.State;
 import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.rerun.KeptDeadline;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.TimeSource;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
@@ -24,7 +25,7 @@ final class Receive<M> implements WaitTarget, Effect {
     private final Inbox<M> inbox;
     private final Backlog<M> backlog;
     private final @Nullable Txn txn;
-    private final @Nullable GroupMember descriptor;
+    final @Nullable GroupMember descriptor;
     private final @Nullable Predicate<? super M> wanted;
     private final long timeoutNanos;
 
@@ -47,6 +48,14 @@ final class Receive<M> implements WaitTarget, Effect {
     /** A transactor that the thread has sent to, and that has not been started. Set before the wait is filed. */
     private @Nullable Inbox<?> unstarted;
 
+    /** It is to come back empty, though a message may wait. */
+    private boolean isCut;
+
+    /** Stands for the deadline if a test has replaced the time. */
+    private volatile boolean isOutOfTime;
+
+    private @Nullable Answers answers;
+
     Receive(Inbox<M> inbox, @Nullable Txn txn, @Nullable Predicate<? super M> wanted, long timeoutNanos) {
         this.inbox = inbox;
         this.backlog = inbox.backlog;
@@ -66,13 +75,18 @@ final class Receive<M> implements WaitTarget, Effect {
         }
         M message;
         try {
+            if (hasAsked() && inbox.isClosed()) {
+                inbox.countLateAsk();
+            }
             KeptDeadline kept = txn != null && isTimed() ? txn.keptDeadline(timeoutNanos) : null;
             message = search();
             if (txn != null && kept != null && (message == null || txn.hasLost())) {
                 kept.keep(); // or a busy ref, or a stream of withdrawn messages, could start the wait anew for ever
             }
-            if (message == null) {
-                message = await(kept != null ? kept.time() : Deadline.after(timeoutNanos));
+            if (message == null && !isCut) {
+                message = isTimed() && inbox.profile.time() != TimeSource.SYSTEM
+                        ? awaitInReplacedTime(inbox.profile.time())
+                        : await(kept != null ? kept.time() : Deadline.after(timeoutNanos));
             }
         } finally {
             backlog.leave();
@@ -82,7 +96,9 @@ final class Receive<M> implements WaitTarget, Effect {
             txn.revalidate();
             txn.step();
         } else if (message != null) {
-            committed(); // only now, since a retry that this wakes would be refused as a second receiver
+            backlog.noteDeparture();
+            inbox.onTakenOutsideBlock(
+                    message); // only now, since a retry that this wakes would be refused as a second receiver
         }
         return message;
     }
@@ -105,12 +121,50 @@ final class Receive<M> implements WaitTarget, Effect {
     private void enter() {
         if (backlog.enter(descriptor) && descriptor != null) {
             descriptor.hold(new Ownership(inbox));
+            inbox.batch.beginRun();
         }
         inbox.noteReader();
     }
 
     private boolean isTimed() {
         return timeoutNanos > 0 && timeoutNanos != Deadline.NEVER;
+    }
+
+    private boolean hasAsked() {
+        return descriptor != null && descriptor.sent != null;
+    }
+
+    private boolean hasPassed(long deadline) {
+        return isOutOfTime || Deadline.hasPassed(deadline);
+    }
+
+    private @Nullable M awaitInReplacedTime(TimeSource time) {
+        TimeSource.Alarm alarm = time.at(time.after(timeoutNanos), () -> {
+            isOutOfTime = true;
+            inbox.onStable();
+        });
+        try {
+            return await(Deadline.NEVER);
+        } finally {
+            alarm.cancel();
+        }
+    }
+
+    private boolean mayBeAnswered() {
+        if (descriptor == null || !hasAsked()) {
+            return false;
+        }
+        answers = answers == null ? new Answers(descriptor) : answers;
+        return answers.mayStillCome();
+    }
+
+    /** Reports the end of the messages, unless that would undo work which an empty result lets the block commit. */
+    private void endAtClose() {
+        if (descriptor == null
+                || timeoutNanos == Deadline.NEVER
+                || !inbox.batch.cutsAtClose(hasAsked() && backlog.length() > 0)) {
+            throw inbox.endOfMessages();
+        }
     }
 
     private @Nullable M await(long deadline) {
@@ -122,23 +176,23 @@ final class Receive<M> implements WaitTarget, Effect {
                 // Both are read before the search, so that nothing that happens during it is missed.
                 int settlements = inbox.settlements.get();
                 boolean closed = inbox.isClosed();
+                boolean mayBeAnswered = closed && !hasPassed(deadline) && mayBeAnswered();
                 M message = search();
-                if (message != null) {
+                if (message != null || isCut) {
                     return message;
                 }
-                if (closed && unsettled == null) {
-                    throw inbox.endOfMessages();
+                if (closed && unsettled == null && !mayBeAnswered) {
+                    endAtClose();
+                    return null;
                 }
+                long until = mayBeAnswered ? Math.min(deadline, Deadline.after(Answers.LOOK_EVERY)) : deadline;
                 awaitedSettlements = settlements;
                 foundNothing = true;
-                while (!isOver()) {
-                    if (Deadline.hasPassed(deadline)) {
-                        return null;
-                    }
-                    pause(blocked, deadline);
+                while (!isOver() && !hasPassed(until)) {
+                    pause(blocked, until);
                 }
                 foundNothing = false;
-                if (Deadline.hasPassed(deadline)) {
+                if (!mayBeAnswered && hasPassed(deadline)) {
                     return search(); // a stream of unwanted messages must not prolong the wait
                 }
                 blocked.ensureMayWait();
@@ -170,7 +224,7 @@ final class Receive<M> implements WaitTarget, Effect {
             }
             settlementsSeen = settlements;
         }
-        for (Envelope<M> next = backlog.next(passed); next != null; next = backlog.next(passed)) {
+        for (Envelope<M> next = backlog.next(passed); next != null && !isCut; next = backlog.next(passed)) {
             passed = next;
             M message = next.message;
             if (txn == null ? takeIfStable(next, message) : takeInBlock(txn, next, message)) {
@@ -191,8 +245,14 @@ final class Receive<M> implements WaitTarget, Effect {
             unsettled.add(envelope);
             return false;
         }
-        if (wanted != null && !wanted.test(message)) {
-            return false;
+        try {
+            if (wanted != null && !wanted.test(message)) {
+                return false;
+            }
+        } catch (Throwable failure) {
+            inbox.batch.beginRun();
+            inbox.batch.add(envelope, false); // it stays in the mailbox, and would fail each restart
+            throw failure;
         }
         // This one's sender may have committed since an earlier message of its was passed over.
         if (unsettled != null && unsettled.stream().anyMatch(Envelope::isStable)) {
@@ -216,8 +276,13 @@ final class Receive<M> implements WaitTarget, Effect {
             if (run.verdict() == null && !dependOn(run, envelope)) {
                 return false;
             }
-            inbox.lastTaken = envelope;
+            inbox.batch.add(envelope, false);
             throw failure;
+        }
+        if (timeoutNanos != Deadline.NEVER
+                && inbox.batch.cutsBefore(envelope, wanted, Objects.requireNonNull(descriptor))) {
+            isCut = true;
+            return false;
         }
         run.perform(this);
         return taken != null;
@@ -233,7 +298,7 @@ final class Receive<M> implements WaitTarget, Effect {
         Envelope<M> envelope = Objects.requireNonNull(passed);
         if (Dependencies.take(Objects.requireNonNull(descriptor), envelope) && backlog.take(envelope)) {
             taken = envelope;
-            inbox.lastTaken = envelope;
+            inbox.onTakenInBlock(envelope, descriptor, timeoutNanos != Deadline.NEVER);
             inbox.freeRoom();
             if (Flight.isOn()) {
                 Flight.message(true, descriptor.blockName(), descriptor, envelope, inbox);
@@ -252,8 +317,10 @@ final class Receive<M> implements WaitTarget, Effect {
 
     @Override
     public void committed() {
-        backlog.noteDeparture();
-        inbox.onConsumed();
+        if (taken != null) {
+            backlog.noteDeparture();
+            inbox.onCommitted(taken);
+        }
     }
 
     @Override

@@ -7,6 +7,7 @@ import io.transactors.internal.waiting.Detector;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
@@ -94,6 +95,15 @@ final class Admission {
                         && queue.head() instanceof OneWayRequests.OneWayRequest next
                 ? next
                 : null;
+    }
+
+    /** Takes all one-way requests but {@code kept} out of the queue, and returns them in their order. */
+    synchronized List<OneWayRequests.OneWayRequest> removeOneWay(OneWayRequests.@Nullable OneWayRequest kept) {
+        List<OneWayRequests.OneWayRequest> removed = queue == null
+                ? List.of()
+                : queue.oneWay.stream().filter(request -> request != kept).toList();
+        removed.forEach(this::dequeue);
+        return removed;
     }
 
     /** Who has waited longest, among the first in each line that {@code ignored} does not accept. */

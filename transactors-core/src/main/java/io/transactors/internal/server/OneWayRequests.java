@@ -2,16 +2,18 @@ package io.transactors.internal.server;
 
 import io.transactors.internal.block.Blocks;
 import io.transactors.internal.cell.Clock;
+import io.transactors.internal.destination.SenderContext;
+import io.transactors.internal.destination.Wrapper;
 import io.transactors.internal.rerun.Settings;
+import io.transactors.internal.support.CallerContext;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Ending;
+import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
-import io.transactors.internal.txn.Wait;
-import io.transactors.stm.TransactionInterruptedException;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,12 +29,16 @@ final class OneWayRequests<Q> {
     private final ServerCore<Q, ?> server;
     private final Admission admission;
     private final Settings settings;
+    private final Ending ending;
 
     // Guarded by the admission.
     private final Map<OneWayRequest, Runnable> setAside = new LinkedHashMap<>();
-    private final List<Thread> closers = new ArrayList<>(0);
+    private @Nullable OneWayRequest current;
     private boolean draining;
     private int unfinished;
+    private boolean isClosing;
+    private boolean isStopped;
+    private boolean isFinished;
 
     private volatile @Nullable Thread thread;
 
@@ -40,12 +46,16 @@ final class OneWayRequests<Q> {
     static final class OneWayRequest extends Place implements Effect {
         private final OneWayRequests<?> requests;
         private final Object message;
+        private final SenderContext context;
+        private final boolean isLateAnswer;
         private boolean hasRoom = true;
 
         /** The clock when it took its place. Guarded by the admission. */
         long posted;
 
-        OneWayRequest(OneWayRequests<?> requests, Object message) {
+        OneWayRequest(OneWayRequests<?> requests, Object message, SenderContext context, boolean isLateAnswer) {
+            this.context = context;
+            this.isLateAnswer = isLateAnswer;
             this.requests = requests;
             this.message = message;
         }
@@ -65,17 +75,20 @@ final class OneWayRequests<Q> {
     OneWayRequests(ServerCore<Q, ?> server) {
         this.server = server;
         this.admission = server.admission;
+        this.ending = new Ending(server, this::thread);
         String name = server.profile.name();
         this.settings = name == null ? Settings.DEFAULT : Settings.DEFAULT.withName(name);
     }
 
-    /** Returns false if the server is closed. */
-    boolean post(Q message) {
+    /** Returns false if the server is closed. A late answer gets in until the end, unless it would prolong a chain of them. */
+    boolean post(Q message, SenderContext context, boolean isLateAnswer) {
         synchronized (admission) {
-            if (server.isClosed()) {
+            if (isLateAnswer
+                    ? isStopped || isFinished || (current != null && current.isLateAnswer)
+                    : server.isClosed()) {
                 return false;
             }
-            enqueue(new OneWayRequest(this, Objects.requireNonNull(message)));
+            enqueue(new OneWayRequest(this, Objects.requireNonNull(message), context, isLateAnswer));
             return true;
         }
     }
@@ -98,17 +111,17 @@ final class OneWayRequests<Q> {
             return;
         }
         if (server.profile.executor() == null) {
-            server.executor().execute(this::drain);
+            server.execute(this::drain);
         } else {
             // A user's executor is user code, which must not run under the monitor or inside the sender's commit.
-            Threads.workers().execute(this::handOver);
+            Threads.neutralWorkers().execute(this::handOver);
         }
         draining = true; // last, so that if no thread could be started the next wake tries again
     }
 
     private void handOver() {
         try {
-            server.executor().execute(this::drain);
+            server.execute(this::drain);
         } catch (RuntimeException refusal) {
             Log.get().warn("The executor of {} refused a task; the library's own thread runs it.", server, refusal);
             drain();
@@ -116,49 +129,90 @@ final class OneWayRequests<Q> {
     }
 
     private void drain() {
+        CallerContext before = CallerContext.capture();
         thread = Thread.currentThread();
-        for (OneWayRequest request = next(); request != null; request = next()) {
-            handle(request);
+        boolean mayStay = true;
+        try {
+            for (OneWayRequest request = next(true); request != null; request = next(mayStay)) {
+                // An interrupt must not fail the next request. On a user's thread it may be the executor's shutdown.
+                mayStay = !handle(request) || server.profile.executor() == null;
+            }
+        } finally {
+            before.install();
+        }
+        if (!mayStay) {
+            Thread.currentThread().interrupt();
         }
     }
 
-    private @Nullable OneWayRequest next() {
+    private @Nullable OneWayRequest next(boolean mayStay) {
         synchronized (admission) {
             OneWayRequest request = admission.nextOneWay();
-            if (request == null) {
-                draining = false;
-                thread = null;
+            if (request != null && mayStay) {
+                current = request;
+                return request;
             }
-            return request;
+            draining = false;
+            thread = null;
+            if (request != null) {
+                wake();
+            }
+            return null;
         }
     }
 
-    @SuppressWarnings("unchecked") // post made it from a Q
-    private void handle(OneWayRequest request) {
-        if (request.hasRoom) {
-            request.hasRoom = false;
-            server.freeRoom();
-        }
+    /** Returns whether the thread was interrupted, other than by a stop. */
+    private boolean handle(OneWayRequest request) {
+        freeRoomOf(request);
+        boolean interrupted = false;
         try {
-            Blocks.runWithoutSleep(
-                    settings,
-                    () -> {
-                        Txn txn = Txn.required("a one-way message");
-                        Request call = new Request(server, txn, null);
-                        call.caller.markHandlesOneWay();
-                        txn.perform(request);
-                        call.serve(() -> server.handler.handle((Q) request.message), request);
-                    },
-                    retry -> setAside(request, retry));
+            request.context.caller().install();
+            Wrapper wrapper = request.context.wrapper();
+            if (wrapper == null) {
+                runBlock(request);
+            } else {
+                wrapper.call(() -> runBlock(request));
+            }
         } catch (Throwable failure) {
+            interrupted = Thread.interrupted() || Failures.isInterruption(failure);
             admission.dequeue(request);
             server.deadLetter(request.message, "its handler threw", failure);
         }
-        Thread.interrupted(); // a handler's interrupt must not fail the next request
+        boolean isLast;
+        boolean wasStopped;
         synchronized (admission) {
-            if (--unfinished == 0) {
-                closers.forEach(LockSupport::unpark);
-            }
+            current = null; // from here on no stop interrupts this thread
+            interrupted = (Thread.interrupted() || interrupted) && !isStopped;
+            isLast = --unfinished == 0 && isClosing;
+            wasStopped = isStopped;
+        }
+        if (wasStopped) {
+            stop(); // this request may have been set aside and queued again
+        } else if (isLast) {
+            finishIfDrained();
+        }
+        return interrupted;
+    }
+
+    @SuppressWarnings("unchecked") // post made it from a Q
+    private boolean runBlock(OneWayRequest request) throws Exception {
+        Blocks.runWithoutSleep(
+                settings,
+                () -> {
+                    Txn txn = Txn.required("a one-way message");
+                    Request call = new Request(server, txn, null);
+                    call.caller.markHandlesOneWay();
+                    txn.perform(request);
+                    call.serve(() -> server.handler.handle((Q) request.message), request);
+                },
+                retry -> setAside(request, retry));
+        return true;
+    }
+
+    private void freeRoomOf(OneWayRequest request) {
+        if (request.hasRoom) {
+            request.hasRoom = false;
+            server.freeRoom();
         }
     }
 
@@ -175,47 +229,67 @@ final class OneWayRequests<Q> {
 
     private void resume(OneWayRequest request) {
         synchronized (admission) {
-            if (setAside.remove(request) != null) {
+            if (!isStopped && setAside.remove(request) != null) {
                 enqueue(request);
             }
         }
     }
 
-    /** Once nothing is left to handle, what is still set aside becomes dead requests. */
-    void close(boolean wait) {
-        if (!wait || thread == Thread.currentThread()) {
-            Threads.workers().execute(() -> close(true));
-            return;
+    int length() {
+        synchronized (admission) {
+            return unfinished - (current == null ? 0 : 1) + setAside.size();
         }
-        Map<OneWayRequest, Runnable> left;
-        try (Wait pause = new Wait(null, this)) {
-            while (true) {
-                synchronized (admission) {
-                    if (unfinished == 0) {
-                        left = new LinkedHashMap<>(setAside);
-                        setAside.clear();
-                        break;
-                    }
-                    closers.add(Thread.currentThread());
-                }
-                pause.park(Deadline.NEVER);
-            }
-        } catch (TransactionInterruptedException interrupted) {
-            close(false);
-            throw interrupted;
-        } finally {
-            synchronized (admission) {
-                closers.removeIf(closer -> closer == Thread.currentThread());
-            }
-        }
-        left.forEach((request, cancel) -> {
-            cancel.run();
-            server.deadLetter(request.message, "the server was closed while the handler waited in retry", null);
-        });
     }
 
-    @Override
-    public String toString() {
-        return "the last messages of " + server;
+    void close(long drainNanos, boolean wait) {
+        synchronized (admission) {
+            isClosing = true;
+        }
+        finishIfDrained();
+        if (drainNanos == 0) {
+            stop();
+        } else if (drainNanos != Deadline.NEVER) {
+            ending.stopAfter(drainNanos, this::stop);
+        }
+        if (wait) {
+            ending.awaitClose(drainNanos);
+        }
+    }
+
+    private void stop() {
+        List<OneWayRequest> left;
+        synchronized (admission) {
+            isStopped = true;
+            left = admission.removeOneWay(current);
+            Thread handling = thread;
+            if (current != null && handling != null) {
+                handling.interrupt();
+            }
+        }
+        for (OneWayRequest request : left) {
+            freeRoomOf(request);
+            server.deadLetter(request.message, "the server's time to close ran out", null);
+        }
+        synchronized (admission) {
+            unfinished -= left.size();
+        }
+        finishIfDrained();
+    }
+
+    /** Once nothing is left to handle, what is still set aside becomes dead letters. */
+    private void finishIfDrained() {
+        Map<OneWayRequest, Runnable> left;
+        synchronized (admission) {
+            if (unfinished > 0 || isFinished) {
+                return;
+            }
+            isFinished = true;
+            left = new LinkedHashMap<>(setAside);
+            setAside.clear();
+        }
+        ending.announceAfter(() -> left.forEach((request, cancel) -> {
+            cancel.run();
+            server.deadLetter(request.message, "the server was closed while the handler waited in retry", null);
+        }));
     }
 }

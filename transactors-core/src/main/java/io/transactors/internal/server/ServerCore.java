@@ -1,13 +1,17 @@
 package io.transactors.internal.server;
 
 import io.transactors.internal.block.Blocks;
+import io.transactors.internal.destination.Destination;
+import io.transactors.internal.destination.DestinationSettings;
+import io.transactors.internal.destination.SenderContext;
+import io.transactors.internal.destination.Wrapper;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.group.GroupMember;
-import io.transactors.internal.mailbox.Destination;
-import io.transactors.internal.mailbox.DestinationSettings;
 import io.transactors.internal.rerun.Settings;
+import io.transactors.internal.support.CallerContext;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Failures;
+import io.transactors.internal.support.Handover;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.ForkLink;
@@ -15,9 +19,12 @@ import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
 import io.transactors.internal.waiting.WaitTarget;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A server: turns calls into requests, and what handlers throw into what callers see. */
@@ -39,36 +46,57 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     public ServerCore(Class<?> type, DestinationSettings profile, Handler<Q, R> handler) {
         super("server", type, profile);
         this.handler = handler;
+        CallerContext.prepare();
     }
 
     public R call(Q request, long timeoutNanos) {
-        Txn txn = Txn.current();
-        if (txn != null && timeoutNanos == Deadline.NEVER) {
-            return callIn(txn, request);
-        }
-        // The limit is a block's, so that it also covers reruns and a handler's retry.
-        return Blocks.call(Settings.DEFAULT.withTimeout(timeoutNanos), () -> callIn(Txn.required("call"), request));
+        return call(request, timeoutNanos, profile.context());
     }
 
-    private R callIn(Txn txn, Q request) {
+    /** A call that another thread is to make on behalf of this one. */
+    public Supplier<R> callLater(Q request) {
+        Wrapper wrapper = Wrapper.of(profile.context());
+        Supplier<R> call = () -> call(request, Deadline.NEVER, null);
+        return wrapper == null ? call : () -> wrapper.get(call);
+    }
+
+    private R call(Q request, long timeoutNanos, @Nullable UnaryOperator<Runnable> context) {
+        Txn txn = Txn.current();
+        if (txn != null && timeoutNanos == Deadline.NEVER) {
+            return callIn(txn, request, context);
+        }
+        // The limit is a block's, so that it also covers reruns and a handler's retry.
+        return Blocks.call(
+                Settings.DEFAULT.withTimeout(timeoutNanos), () -> callIn(Txn.required("call"), request, context));
+    }
+
+    private R callIn(Txn txn, Q request, @Nullable UnaryOperator<Runnable> context) {
         checkCall(request);
         txn.step();
         Request outer = Request.runningIn(txn);
+        Callable<R> work = workOf(request, context);
         ForkLink fork = txn.fork();
         // A caller can give up on a handler only if that runs on another thread.
         boolean mayGiveUp = txn.deadline() < (fork == null ? Deadline.NEVER : fork.deadline());
         if (mayGiveUp || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
-            return ForkedCalls.<R>runAll(txn, List.of(new ForkedCalls.Job<>(this, () -> serve(request, outer))))
+            return ForkedCalls.<R>runAll(txn, List.of(new ForkedCalls.Job<>(this, () -> serve(work, outer))))
                     .get(0);
         }
-        return serve(txn, () -> handler.handle(request), outer);
+        return serve(txn, work, outer);
     }
 
     /** A job for {@link ForkedCalls#runAll}, made on the caller's thread. */
     public ForkedCalls.Job<R> job(Txn txn, Q request) {
         checkCall(request);
         Request outer = Request.runningIn(txn);
-        return new ForkedCalls.Job<>(this, () -> serve(request, outer));
+        Callable<R> work = workOf(request, profile.context());
+        return new ForkedCalls.Job<>(this, () -> serve(work, outer));
+    }
+
+    private Callable<R> workOf(Q request, @Nullable UnaryOperator<Runnable> context) {
+        Wrapper wrapper = Wrapper.of(context);
+        Callable<R> work = () -> handler.handle(request);
+        return wrapper == null ? work : () -> wrapper.call(work);
     }
 
     private void checkCall(Q request) {
@@ -78,8 +106,8 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         ensureOpen();
     }
 
-    private R serve(Q request, @Nullable Request outer) {
-        return serve(Txn.required("call"), () -> handler.handle(request), outer);
+    private R serve(Callable<R> work, @Nullable Request outer) {
+        return serve(Txn.required("call"), work, outer);
     }
 
     private <T extends @Nullable Object> T serve(Txn txn, Callable<T> work, @Nullable Request outer) {
@@ -103,13 +131,20 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         serve(Txn.required("beforeCommit"), Executors.callable(hook), null);
     }
 
-    /** Where the server's work runs when it does not run on its caller's thread. */
+    /** Runs a call's work on another thread, in the context of the thread that submits it. */
     public Executor executor() {
+        return task -> execute(CallerContext.capture().around(task));
+    }
+
+    /** Work that the user's executor drops still runs, since a sender or caller is relying on it. */
+    void execute(Runnable task) {
         String name = profile.name();
-        if (profile.executor() != null) {
-            return profile.executor();
+        Executor users = profile.executor();
+        if (users != null) {
+            Handover.submit(users, task, task, () -> true);
+        } else {
+            Threads.neutralWorkers().execute(name == null ? task : () -> runAs(name, task));
         }
-        return name == null ? Threads.workers() : task -> Threads.workers().execute(() -> runAs(name, task));
     }
 
     private static void runAs(String name, Runnable task) {
@@ -143,16 +178,30 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     }
 
     @Override
-    protected void sendStable(Q message) {
-        if (!oneWayRequests().post(message)) {
+    protected SenderContext captureContext() {
+        return SenderContext.capture(profile.context());
+    }
+
+    @Override
+    protected void sendStable(Q message, @Nullable SenderContext context) {
+        if (!oneWayRequests().post(message, Objects.requireNonNull(context), false)) {
             freeRoom();
             throw refusal();
         }
     }
 
-    /** A one-way request has no use before it is stable, so it waits with its sender. */
     @Override
-    protected Effect tentativeSend(Txn txn, Q message) {
+    protected Effect tentativeSend(Txn txn, Q message, @Nullable SenderContext context) {
+        return postAtCommit(txn, message, Objects.requireNonNull(context), false);
+    }
+
+    @Override
+    protected Effect lateAnswer(Txn txn, Q message, @Nullable SenderContext context) {
+        return postAtCommit(txn, message, Objects.requireNonNull(context), true);
+    }
+
+    /** A one-way request has no use before it is stable, so it waits with its sender. */
+    private Effect postAtCommit(Txn txn, Q message, SenderContext context, boolean isLateAnswer) {
         GroupMember.of(txn);
         return new Effect() {
             private boolean refused;
@@ -164,7 +213,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
             @Override
             public void publish() {
-                refused = !oneWayRequests().post(message);
+                refused = !oneWayRequests().post(message, context, isLateAnswer);
             }
 
             @Override
@@ -198,15 +247,39 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         }
     }
 
-    /** Closes, and if {@code wait} is set, waits for the one-way messages that were accepted. */
-    public void close(boolean wait) {
+    @Override
+    protected boolean isOwnWork(@Nullable Txn txn) {
+        for (Request request = txn == null ? null : Request.runningIn(txn); request != null; request = request.outer) {
+            if (request.server == this) {
+                return true;
+            }
+        }
+        return oneWayThread() == Thread.currentThread();
+    }
+
+    @Override
+    protected boolean isAsker(Descriptor run) {
+        synchronized (admission) {
+            ServerTransaction open = admission.open;
+            return open != null && open.admits(run);
+        }
+    }
+
+    @Override
+    public int length() {
+        OneWayRequests<Q> present = oneWayRequests;
+        return present == null ? 0 : present.length();
+    }
+
+    /** Closes, and gives the one-way messages that were accepted {@code drainNanos} to be handled. */
+    public void close(long drainNanos, boolean wait) {
         close();
         OneWayRequests<Q> accepted;
         synchronized (admission) {
             accepted = oneWayRequests;
         }
         if (accepted != null) {
-            accepted.close(wait);
+            accepted.close(drainNanos, wait);
         }
     }
 

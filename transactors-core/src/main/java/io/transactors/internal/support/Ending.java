@@ -25,6 +25,7 @@ public final class Ending {
 
     private final Object actor;
     private final Supplier<@Nullable Thread> worker;
+    private volatile @Nullable Thread finisher;
     private volatile boolean isOver;
 
     // Guarded by this.
@@ -43,8 +44,24 @@ public final class Ending {
         return isOver;
     }
 
-    public synchronized void announce() {
+    /** Announces the end once this thread has run {@code lastWork}, which may include users' code. */
+    public void announceAfter(Runnable lastWork) {
+        finisher = Thread.currentThread();
+        try {
+            lastWork.run();
+        } finally {
+            announce();
+        }
+    }
+
+    private @Nullable Thread needed() {
+        Thread last = finisher;
+        return last != null ? last : worker.get();
+    }
+
+    private synchronized void announce() {
         isOver = true;
+        finisher = null;
         if (stopTimer != null) {
             stopTimer.cancel(false);
             stopTimer = null;
@@ -119,7 +136,7 @@ public final class Ending {
     private boolean leadsBackTo(Thread thread, boolean byJoinsAlone) {
         Ending next = this;
         for (int steps = WAITERS.size(); steps > 0 && !next.isOver; steps--) {
-            Thread needed = next.worker.get();
+            Thread needed = next.needed();
             if (needed == thread) {
                 return true;
             }
@@ -147,7 +164,7 @@ public final class Ending {
     }
 
     private String obstacle() {
-        Thread thread = worker.get();
+        Thread thread = needed();
         if (thread == null) {
             return "its work has no thread yet: its executor is busy, or a block that called it is still open";
         }

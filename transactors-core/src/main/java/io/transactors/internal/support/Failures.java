@@ -9,6 +9,9 @@ import io.transactors.stm.OutcomeUnknownException;
 import io.transactors.stm.TooManyAttemptsException;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +42,17 @@ public final class Failures {
             return () -> new OutcomeUnknownException(message, failure.getCause());
         }
         return null;
+    }
+
+    /** Whether {@code failure} reports an interrupt, perhaps wrapped. */
+    public static boolean isInterruption(Throwable failure) {
+        Set<Throwable> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+        for (Throwable cause = failure; cause != null && seen.add(cause); cause = cause.getCause()) {
+            if (cause instanceof InterruptedException || cause instanceof TransactionInterruptedException) {
+                return true;
+            }
+        }
+        return false;
     }
 
     // Blocks.
@@ -131,6 +145,11 @@ public final class Failures {
     }
 
     // Servers.
+
+    public static IllegalStateException contextMisused() {
+        return new IllegalStateException("The Runnable that a context option returns must run the one that it was"
+                + " given exactly once each time, on the same thread.");
+    }
 
     public static DeadlockException callFromOwnHandler(Object server) {
         return new DeadlockException("A call to " + server + " came from its own handler, directly or through"

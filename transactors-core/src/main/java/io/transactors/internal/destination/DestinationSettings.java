@@ -1,4 +1,4 @@
-package io.transactors.internal.mailbox;
+package io.transactors.internal.destination;
 
 import io.transactors.internal.support.TimeSource;
 import java.util.concurrent.Executor;

@@ -1,4 +1,4 @@
-package io.transactors.internal.mailbox;
+package io.transactors.internal.destination;
 
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;

@@ -1,6 +1,8 @@
-package io.transactors.internal.mailbox;
+package io.transactors.internal.destination;
 
+import io.transactors.internal.block.Hooks;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Relatives;
 import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.Log;
@@ -8,21 +10,26 @@ import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.waiting.WaitTarget;
 import io.transactors.stm.ClosedException;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** What mailboxes and servers have in common: a name, a bound, being closed, and dead letters. */
 public abstract class Destination<M> {
+    /** Set while a thread reports a follow-up, whose dead-letter handler might otherwise send it again for ever. */
+    private static final ThreadLocal<Boolean> IS_REPORTING_FOLLOW_UP = new ThreadLocal<>();
+
     public final DestinationSettings profile;
-    final @Nullable Capacity capacity;
+    private final @Nullable Capacity capacity;
     private final String kind;
     private final Class<?> type;
     private volatile boolean closed;
 
-    /** Guarded by this. */
+    // Guarded by this.
     private @Nullable Set<Runnable> onClose;
+    private long deadLetters;
 
     protected Destination(String kind, Class<?> type, DestinationSettings profile) {
         this.kind = kind;
@@ -37,17 +44,70 @@ public abstract class Destination<M> {
         if (message == null) {
             throw Failures.nullMessage("message", this);
         }
+        return send(message, captureContext(), timeoutNanos);
+    }
+
+    /** A send that any thread can make later on behalf of this one. It takes the timeout, as {@link #send} does. */
+    public final LongPredicate sendLater(M message) {
+        if (closed && !isFollowUp(Txn.current()) && !isAnswer(Txn.current())) {
+            throw refusal();
+        }
+        SenderContext context = captureContext();
+        return timeoutNanos -> send(message, context, timeoutNanos);
+    }
+
+    private boolean send(M message, @Nullable SenderContext context, long timeoutNanos) {
         Txn txn = Txn.current();
+        try {
+            return sendWhileOpen(txn, message, context, timeoutNanos);
+        } catch (ClosedException refused) { // the close may also come in the middle of the send
+            if (txn != null && isAnswer(txn)) {
+                txn.perform(lateAnswer(txn, message, context));
+                retakeRoom();
+            } else if (isFollowUp(txn)) {
+                reportFollowUp(txn, message);
+            } else {
+                throw refused;
+            }
+            return true;
+        }
+    }
+
+    private boolean isAnswer(@Nullable Txn txn) {
+        return txn != null
+                && txn.participant() instanceof Descriptor sender
+                && Relatives.dependsOn(sender, this::isAsker);
+    }
+
+    private boolean isFollowUp(@Nullable Txn txn) {
+        return isOwnWork(txn) && IS_REPORTING_FOLLOW_UP.get() == null;
+    }
+
+    /** To throw would fail the work that the close is waiting for, and to deliver might never let it end. */
+    private void reportFollowUp(@Nullable Txn txn, M message) {
+        if (txn != null) {
+            Hooks.afterCommit(txn, () -> reportFollowUp(null, message));
+            return;
+        }
+        IS_REPORTING_FOLLOW_UP.set(true);
+        try {
+            deadLetter(message, "it was sent to itself after the close", null);
+        } finally {
+            IS_REPORTING_FOLLOW_UP.remove();
+        }
+    }
+
+    private boolean sendWhileOpen(@Nullable Txn txn, M message, @Nullable SenderContext context, long timeoutNanos) {
         ensureOpen();
         if (txn == null) {
             if (capacity != null && !capacity.reserve(timeoutNanos)) {
                 return false;
             }
-            sendStable(message);
+            sendStable(message, context);
             return true;
         }
         txn.step();
-        Effect send = tentativeSend(txn, message);
+        Effect send = tentativeSend(txn, message, context);
         if (capacity == null) {
             txn.perform(send);
             return true;
@@ -59,9 +119,29 @@ public abstract class Destination<M> {
         return false;
     }
 
-    protected abstract void sendStable(M message);
+    /** What a message takes along from the current thread. */
+    protected @Nullable SenderContext captureContext() {
+        return null;
+    }
 
-    protected abstract Effect tentativeSend(Txn txn, M message);
+    protected abstract void sendStable(M message, @Nullable SenderContext context);
+
+    protected abstract Effect tentativeSend(Txn txn, M message, @Nullable SenderContext context);
+
+    /** As {@link #tentativeSend}, for an answer that is let in after the close. */
+    protected abstract Effect lateAnswer(Txn txn, M message, @Nullable SenderContext context);
+
+    /** Whether the current thread is handling one of this destination's messages. */
+    protected abstract boolean isOwnWork(@Nullable Txn txn);
+
+    /** Whether {@code run} is a block of this destination's owner. */
+    protected abstract boolean isAsker(Descriptor run);
+
+    /** How many messages wait. */
+    public abstract int length();
+
+    /** Tells those who take the messages of the close. */
+    protected void onClosed() {}
 
     /** Names whoever must get on before more messages are taken. */
     protected abstract void addConsumerTo(WaitTarget.Holders holders);
@@ -79,7 +159,7 @@ public abstract class Destination<M> {
         }
     }
 
-    final void retakeRoom() {
+    public final void retakeRoom() {
         if (capacity != null) {
             capacity.overdraw();
         }
@@ -100,17 +180,18 @@ public abstract class Destination<M> {
     }
 
     /** Refuses further messages. */
-    public void close() {
+    public final void close() {
         List<Runnable> listeners;
         synchronized (this) {
             closed = true;
             listeners = onClose == null ? List.of() : List.copyOf(onClose);
             onClose = null;
         }
-        listeners.forEach(Runnable::run);
+        onClosed();
         if (capacity != null) {
             capacity.wakeAll();
         }
+        listeners.forEach(Runnable::run); // last, since they may run a dead-letter handler
     }
 
     /** Has {@code listener} run when this closes. Returns false if it already has. */
@@ -119,7 +200,7 @@ public abstract class Destination<M> {
             return false;
         }
         if (onClose == null) {
-            onClose = new HashSet<>();
+            onClose = new LinkedHashSet<>();
         }
         return onClose.add(listener);
     }
@@ -130,8 +211,15 @@ public abstract class Destination<M> {
         }
     }
 
+    public final synchronized long deadLetterCount() {
+        return deadLetters;
+    }
+
     /** Reports a message that will never be handled. Call it outside any transaction. */
     public final void deadLetter(Object message, String reason, @Nullable Throwable cause) {
+        synchronized (this) {
+            deadLetters++;
+        }
         try {
             if (profile.deadLetters() != null) {
                 profile.deadLetters().accept(toString(), message, reason, cause);

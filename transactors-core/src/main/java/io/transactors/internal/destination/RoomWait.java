@@ -1,4 +1,4 @@
-package io.transactors.internal.mailbox;
+package io.transactors.internal.destination;
 
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.group.GroupMember;
@@ -105,7 +105,9 @@ final class RoomWait implements WaitTarget {
 
     @Override
     public String advice() {
-        return Advice.full(capacity.destination);
+        return "The receiver of " + capacity.destination
+                + " is not emptying it. If it is itself waiting to send, send from a block"
+                + " or use trySend; otherwise start it, speed it up or raise the capacity.";
     }
 
     @Override
