@@ -3,6 +3,7 @@ package io.transactors.jdbc;
 import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.transactors.actor.Server;
 import io.transactors.stm.CallFailedException;
@@ -14,16 +15,19 @@ import io.transactors.sync.Barrier;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Step;
 import io.transactors.testing.Actors.Task;
+import io.transactors.testing.sql.Product;
+import java.io.IOException;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
-import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** SQL in servers, and in groups of several blocks. */
-class GroupSqlTest {
-    abstract static class Behaviour extends Fixture {
+@ParameterizedClass
+@EnumSource(Product.class)
+class GroupSqlTest extends Fixture {
         final TLong handled = TLong.of(0);
         final Server<Step, Long> server = new Server<>() {
             @Override
@@ -32,6 +36,10 @@ class GroupSqlTest {
                 return handled.add(1);
             }
         };
+
+    GroupSqlTest(Product product) {
+        super(product);
+    }
 
         /** Two blocks that commit as one group. Only the second changes memory. */
         List<Task<Void>> group(Step first, Step second) {
@@ -64,28 +72,6 @@ class GroupSqlTest {
             });
             assertThat(committedIds()).containsExactly(1, 2, 4);
             assertThat(handled.get()).isEqualTo(2);
-        }
-
-        @Test
-        void aTimeoutEndsACycleThatRunsThroughARowLock() throws SQLException {
-            run(observer, "insert into item (id) values (1)");
-            CountDownLatch rowIsLocked = new CountDownLatch(1);
-            CountDownLatch serverIsHeld = new CountDownLatch(1);
-            Task<Void> serverHolder = Actors.spawn(() -> atomic(() -> {
-                server.call(() -> {});
-                serverIsHeld.countDown();
-                Actors.await(rowIsLocked);
-                sql("update item set amount = amount + 1 where id = 1");
-            }));
-            Actors.await(serverIsHeld);
-            assertThatThrownBy(() -> atomic(() -> {
-                        sql("update item set amount = amount + 100 where id = 1");
-                        rowIsLocked.countDown();
-                        server.call(() -> {}, Duration.ofMillis(50));
-                    }))
-                    .isInstanceOf(TransactionTimeoutException.class);
-            serverHolder.join();
-            assertThat(query(observer, "select amount from item")).containsExactly(1);
         }
 
         @Test
@@ -131,25 +117,43 @@ class GroupSqlTest {
             slow.join();
             assertThat(committedIds()).containsExactly(1);
         }
+    
+    @Test
+    void twentyThousandWritingRequestsFitInOneBlock() throws SQLException {
+        atomic(() -> atomic(() -> {
+            for (int i = 0; i < 20_000; i++) {
+                int id = i;
+                server.call(() -> insert(id));
+            }
+            if (product == Product.POSTGRES) {
+                String locks = "select count(*) from pg_locks where locktype = 'transactionid' and pid = pg_backend_pid()";
+                assertThat(query(database.connection(), locks).get(0)).isLessThanOrEqualTo(3);
+            }
+        }));
+        assertThat(query(observer, "select count(*) from item")).containsExactly(20_000);
     }
 
-    @Nested
-    class OnH2 extends Behaviour {
-        @Override
-        Dialect dialect() {
-            return Dialect.H2;
-        }
+    @Test
+    void finishedRequestsAreStillUndoneWithTheBlockAroundThem() throws SQLException {
+        atomic(() -> {
+            server.call(() -> insert(1));
+            server.call(() -> insert(2), Actors.LIMIT);
+            assertThatThrownBy(() -> atomic(() -> {
+                        server.call(() -> insert(3));
+                        server.call(() -> insert(4), Actors.LIMIT);
+                        atomic(() -> server.call(() -> insert(5)));
+                        insert(6);
+                        throw new IOException();
+                    }))
+                    .isInstanceOf(IOException.class);
+            server.call(() -> insert(7));
+        });
+        assertThat(committedIds()).containsExactly(1, 2, 7);
     }
-
-    @Nested
-    class OnPostgres extends Behaviour {
-        @Override
-        Dialect dialect() {
-            return Dialect.POSTGRES;
-        }
 
         @Test
         void aRefusalReachesEveryMember() throws SQLException {
+assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
             run(observer, "alter table item add unique (amount) deferrable initially deferred");
             for (Task<Void> member : group(() -> sql("insert into item (id) values (1), (2)"), () -> {})) {
                 assertThat(member.failure()).isInstanceOf(CommitFailedException.class);
@@ -159,6 +163,7 @@ class GroupSqlTest {
 
         @Test
         void anUnknownOutcomeReachesEveryMember() throws SQLException {
+assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
             atCommit("perform pg_terminate_backend(pg_backend_pid()); perform pg_sleep(600);");
             for (Task<Void> member : group(() -> insert(1), () -> {})) {
                 assertThat(member.failure()).isInstanceOf(OutcomeUnknownException.class);
@@ -168,10 +173,10 @@ class GroupSqlTest {
 
         @Test
         void aSerializationFailureAtCommitRunsEveryMemberAgain() throws SQLException {
+assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
             atCommit("if new.id = 1 then raise serialization_failure; end if;");
             group(() -> insert(runs.incrementAndGet()), () -> {}).forEach(Task::join);
             assertThat(committedIds()).containsExactly(2);
             assertThat(memory.get()).isEqualTo(1);
         }
     }
-}

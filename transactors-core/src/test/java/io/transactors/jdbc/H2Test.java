@@ -4,39 +4,67 @@ import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.jdbc.Database;
 import io.transactors.stm.CommitFailedException;
-import io.transactors.stm.OutcomeUnknownException;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Proxy;
+import io.transactors.stm.TransactionInterruptedException;
+import io.transactors.testing.Actors;
+import io.transactors.testing.Actors.Task;
+import io.transactors.testing.sql.Product;
+import io.transactors.testing.sql.Tap;
 import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
-import javax.sql.DataSource;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
-class H2Test extends DatabaseBehaviour {
-    private final List<String> driverCalls = new ArrayList<>();
+public class H2Test extends Fixture {
+    H2Test() {
+        super(Product.H2);
+    }
 
-    @Override
-    Dialect dialect() {
-        return Dialect.H2;
+    /** An SQL function. */
+    public static int rollBackAndFail(Connection connection) throws SQLException {
+        connection.rollback();
+        throw new SQLException("a failure that no list knows", "XY123");
     }
 
     @Test
-    void aSwallowedFailureUndoesOnlyItsStatement() throws SQLException {
+    void aLossIsNoticedWhateverItsErrorCode() throws SQLException {
+        run(observer, "create alias fail for '" + H2Test.class.getName() + ".rollBackAndFail'");
+        assertThatThrownBy(() -> atomic(() -> {
+                    insert(1);
+                    memory.add(1);
+                    assertThatThrownBy(() -> sql("select fail()")).isInstanceOf(SQLException.class);
+                }))
+                .isInstanceOf(CommitFailedException.class);
+        assertNothingCommitted();
+    }
+
+    @Test
+    void whatSucceededOfAFailedBatchStays() throws SQLException {
         atomic(() -> {
             insert(1);
-            assertThatThrownBy(() -> insert(1)).isInstanceOf(SQLException.class);
-            memory.add(1);
+            Statement batch = database.connection().createStatement();
+            batch.addBatch("insert into item (id) values (2)");
+            batch.addBatch("insert into item (id) values (1)");
+            assertThatThrownBy(batch::executeBatch).isInstanceOf(SQLException.class);
+            memory.add(2);
         });
-        assertThat(committedIds()).containsExactly(1);
-        assertThat(memory.get()).isEqualTo(1);
+        assertCommitted(2, 1, 2);
     }
 
     @Test
     void savepointsAreTakenOnlyForStatementsAndTheConnectionGoesBackAsItCame() throws SQLException {
-        database = recording("nothing");
+        List<String> calls = new ArrayList<>();
+        database = Database.of(Tap.source(scratch.url(), call -> {
+            calls.add((call.method() + " " + call.argument()).strip());
+            return call.proceed().call();
+        }));
         atomic(() -> {
             database.connection().setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
             insert(1);
@@ -46,65 +74,104 @@ class H2Test extends DatabaseBehaviour {
                 insert(3);
             }));
         });
-        assertThat(driverCalls)
-                .filteredOn(call -> !call.startsWith("get") && !call.equals("createStatement"))
+        assertThat(calls)
+                .filteredOn(call -> call.matches("(set|commit|rollback).*"))
                 .containsExactly(
                         "setAutoCommit false",
                         "setTransactionIsolation " + Connection.TRANSACTION_SERIALIZABLE,
                         "setSavepoint",
                         "commit",
                         "setTransactionIsolation " + Connection.TRANSACTION_READ_COMMITTED,
-                        "setAutoCommit true",
-                        "close");
+                        "setAutoCommit true");
     }
 
+    /** H2 notices no cancellation while it waits for a row, so the statement succeeds and its command keeps the flag. */
     @Test
-    void aSavepointThatCannotBeRolledBackFailsTheBlockAndAutoCommitStaysOff() throws SQLException {
-        database = recording("rollback");
-        assertThatThrownBy(() -> atomic(() -> {
-                    memory.add(1);
-                    assertThatThrownBy(() -> atomic(() -> {
-                                insert(1);
-                                throw new IllegalStateException();
-                            }))
-                            .isInstanceOf(IllegalStateException.class);
-                }))
-                .isInstanceOf(CommitFailedException.class);
-        assertThat(driverCalls).doesNotContain("commit", "setAutoCommit true").endsWith("abort", "close");
-        assertNothingCommitted();
-    }
-
-    @Test
-    void aCommitThatFailsWithoutAnSqlStateHasAnUnknownOutcome() throws SQLException {
-        database = recording("commit");
-        assertThatThrownBy(() -> atomic(() -> {
-                    memory.add(1);
-                    insert(1);
-                }))
-                .isInstanceOf(OutcomeUnknownException.class);
-        assertNothingCommitted();
-    }
-
-    /** A database that records the calls on its connections, and fails those named {@code broken}. */
-    private Database recording(String broken) {
-        ClassLoader loader = getClass().getClassLoader();
-        return Database.of((DataSource) Proxy.newProxyInstance(loader, new Class<?>[] {DataSource.class}, (s, m, a) -> {
-            if (!m.getName().equals("getConnection")) {
-                throw new UnsupportedOperationException(m.getName());
+    void aCancellationThatCameTooLateHitsNoLaterBlock() throws SQLException {
+        run(observer, "insert into item (id) values (1)");
+        CountDownLatch cancelled = new CountDownLatch(1);
+        useTap(1, call -> {
+            Object result = call.proceed().call();
+            if (call.method().equals("cancel")) {
+                cancelled.countDown();
             }
-            Connection real = pool.getConnection();
-            return Proxy.newProxyInstance(loader, new Class<?>[] {Connection.class}, (self, method, arguments) -> {
-                String name = method.getName();
-                driverCalls.add(name.startsWith("set") && arguments != null ? name + " " + arguments[0] : name);
-                if (name.equals(broken)) {
-                    throw new SQLException("broken on purpose");
+            return result;
+        });
+        run(observer, "insert into item (id) select x from system_range(2, 1000) as r(x)");
+        String update = "update item set amount = amount + 1 where id >= 1000";
+        String bumpAll = "update item set amount = amount + 1 where id >= ?";
+        observer.setAutoCommit(false);
+        run(observer, update);
+        Task<Void> late = Actors.spawn(() -> atomic(() -> execute(bumpAll, 1000)));
+        awaitBlockedSession();
+        late.thread().interrupt();
+        Actors.await(cancelled);
+        observer.setAutoCommit(true);
+        late.join();
+
+        atomic(() -> execute(bumpAll, 1));
+        assertThat(query(observer, "select sum(amount) from item")).containsExactly(1002);
+    }
+
+    private void execute(String sql, int parameter) throws SQLException {
+        try (PreparedStatement statement = database.connection().prepareStatement(sql)) {
+            statement.setInt(1, parameter);
+            statement.executeUpdate();
+        }
+    }
+
+    private void awaitBlockedSession() {
+        awaitRow("select 1 from information_schema.sessions where blocker_id is not null");
+    }
+
+    @Test
+    void anInterruptThatH2SwallowsStillEndsTheBlock() throws SQLException {
+        usePool(1, config -> config.setConnectionInitSql("set lock_timeout 200"));
+        run(observer, "insert into item (id) values (1)");
+        observer.setAutoCommit(false);
+        run(observer, "update item set amount = 1");
+        Task<Void> waiter = Actors.spawn(() -> atomic(() -> bump(1)));
+        awaitBlockedSession();
+        waiter.thread().interrupt();
+        assertThat(waiter.failure()).isInstanceOf(TransactionInterruptedException.class);
+    }
+
+    @Test
+    void anInterruptDoesNotCloseTheFile() throws Exception {
+        AtomicReference<Thread> block = new AtomicReference<>();
+        String url = "jdbc:h2:" + scratch.file("db") + ";WRITE_DELAY=0";
+        try (Connection other = DriverManager.getConnection(url)) {
+            run(other, "create table item (id int primary key)");
+            database = Database.of(Tap.source(url, call -> {
+                if (call.method().equals("commit")) {
+                    block.get().interrupt();
                 }
-                try {
-                    return method.invoke(real, arguments);
-                } catch (InvocationTargetException wrapper) {
-                    throw wrapper.getCause();
-                }
+                return call.proceed().call();
+            }));
+            Actors.elsewhere(() -> {
+                block.set(Thread.currentThread());
+                atomic(() -> {
+                    insert(1);
+                    memory.add(1);
+                });
+                assertThat(Thread.interrupted()).isTrue();
             });
-        }));
+            run(other, "insert into item values (2)");
+            assertThat(query(other, "select id from item")).containsExactly(1, 2);
+            assertThat(memory.get()).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void aWriteDelayIsWarnedOfOnce() throws Exception {
+        for (String delay : List.of("0", "500")) {
+            String url = "jdbc:h2:" + scratch.file("db" + delay) + ";WRITE_DELAY=" + delay;
+            usePool(1, config -> config.setJdbcUrl(url));
+            List<String> log = logOf(() -> {
+                atomic(() -> sql("select 1"));
+                atomic(() -> sql("select 1"));
+            });
+            assertThat(log).hasSize(delay.equals("0") ? 0 : 1).allMatch(line -> line.contains("WRITE_DELAY=0"));
+        }
     }
 }

@@ -10,19 +10,20 @@ import io.transactors.stm.OutcomeUnknownException;
 import io.transactors.stm.Stm;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Task;
+import io.transactors.testing.sql.Product;
 import java.io.StringReader;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.postgresql.PGConnection;
 
-class PostgresTest extends DatabaseBehaviour {
-    @Override
-    Dialect dialect() {
-        return Dialect.POSTGRES;
+class PostgresTest extends Fixture {
+    PostgresTest() {
+        super(Product.POSTGRES);
     }
 
     @Test
@@ -160,7 +161,7 @@ class PostgresTest extends DatabaseBehaviour {
     /** A transactor's thread is virtual where the JDK has those, and an interrupt closes such a thread's socket. */
     @Test
     void anInterruptDuringTheCommitDoesNotBreakIt() throws SQLException {
-        int lock = schema.hashCode();
+        int lock = scratch.name.hashCode();
         atCommit("perform pg_advisory_xact_lock(" + lock + ");");
         run(observer, "select pg_advisory_lock(" + lock + ")");
         CompletableFuture<Integer> backend = new CompletableFuture<>();
@@ -207,6 +208,39 @@ class PostgresTest extends DatabaseBehaviour {
         writer.join();
         assertThat(runs).hasValue(2);
         assertNothingCommitted();
+    }
+
+    @Test
+    void aCommitThatWaitsInADeferredCheckForARowWhoseHolderReadsItsRefEnds() throws SQLException {
+        run(observer, "insert into item (id) values (1)");
+        run(observer, "create table part (item int references item deferrable initially deferred)");
+        CountDownLatch rowIsLocked = new CountDownLatch(1);
+        CompletableFuture<Integer> committer = new CompletableFuture<>();
+        Task<Long> holder = Actors.compute(() -> atomic(() -> {
+            sql("select id from item for update");
+            if (runs.incrementAndGet() == 1) {
+                rowIsLocked.countDown();
+                awaitRow("select 1 from pg_stat_activity where wait_event_type = 'Lock' and pid = " + committer.join());
+            }
+            return memory.get();
+        }));
+        Actors.await(rowIsLocked);
+        atomic(() -> {
+            memory.add(1);
+            sql("insert into part values (1)");
+            committer.complete(backend());
+        });
+        assertThat(holder.join()).isEqualTo(1);
+    }
+
+    @Test
+    void theSetUpThatAPoolLeftOpenIsKept() throws SQLException {
+        usePool(1, config -> {
+            config.setAutoCommit(false);
+            config.setConnectionInitSql("set transactors.test = 7");
+        });
+        assertThat(atomic(() -> query(database.connection(), "select current_setting('transactors.test')::int")))
+                .containsExactly(7);
     }
 
     private int backend() throws SQLException {

@@ -9,6 +9,7 @@ import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.Resource;
 import io.transactors.sync.Barrier;
 import io.transactors.testing.Actors;
+import io.transactors.testing.sql.Product;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.util.List;
@@ -18,9 +19,8 @@ import org.junit.jupiter.api.Test;
 class TwoPhaseCommitTest extends Fixture {
     private final List<String> events = new CopyOnWriteArrayList<>();
 
-    @Override
-    Dialect dialect() {
-        return Dialect.H2;
+    TwoPhaseCommitTest() {
+        super(Product.H2);
     }
 
     private class Recorder implements Resource {

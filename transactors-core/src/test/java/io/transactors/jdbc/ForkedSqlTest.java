@@ -9,6 +9,7 @@ import io.transactors.internal.block.Fork;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Txn;
 import io.transactors.testing.Actors;
+import io.transactors.testing.sql.Product;
 import java.io.IOException;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -16,10 +17,18 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** SQL on other threads than the block's, as timed and parallel calls run it, with the moment of giving up chosen. */
-abstract class ForkedSqlBehaviour extends Fixture {
+@ParameterizedClass
+@EnumSource(Product.class)
+class ForkedSqlTest extends Fixture {
     private final List<Fork<Throwable>> forks = new ArrayList<>();
+
+    ForkedSqlTest(Product product) {
+        super(product);
+    }
 
     @Test
     void aStatementInFlightIsCancelledWhenItsCallIsGivenUp() throws SQLException {

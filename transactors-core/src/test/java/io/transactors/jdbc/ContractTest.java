@@ -4,8 +4,10 @@ import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import com.zaxxer.hikari.HikariDataSource;
+import io.transactors.jdbc.Database;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.ConnectionFailedException;
 import io.transactors.stm.Options;
@@ -14,6 +16,7 @@ import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Task;
+import io.transactors.testing.sql.Product;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -26,10 +29,18 @@ import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** What holds on every database. */
-abstract class DatabaseBehaviour extends Fixture {
+@ParameterizedClass
+@EnumSource(Product.class)
+class ContractTest extends Fixture {
     private static final Options BRIEF = Stm.options().timeout(Duration.ofMillis(100));
+
+    ContractTest(Product product) {
+        super(product);
+    }
 
     @Test
     void rowsAndMemoryCommitTogether() throws SQLException {
@@ -160,6 +171,7 @@ abstract class DatabaseBehaviour extends Fixture {
 
     @Test
     void aDatabaseDeadlockRunsTheVictimAgainEvenIfItCatchesEverything() throws SQLException {
+        assumeFalse(product == Product.SQLITE, "it has one writer at a time");
         run(observer, "insert into item (id) values (0), (1)");
         CountDownLatch bothHoldARow = new CountDownLatch(2);
         Actors.inParallel(
@@ -182,7 +194,11 @@ abstract class DatabaseBehaviour extends Fixture {
     void aSerializationFailureInABatchRunsTheBlockAgain() throws SQLException {
         run(observer, "insert into item (id) values (1)");
         atomic(() -> {
-            database.connection().setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
+            if (product == Product.MARIADB) { // where SERIALIZABLE would lock the row that it reads
+                sql("set innodb_snapshot_isolation = on");
+            } else {
+                database.connection().setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
+            }
             int amount = query(database.connection(), "select amount from item").get(0);
             if (runs.incrementAndGet() == 1) {
                 run(observer, "update item set amount = 10");
@@ -205,6 +221,9 @@ abstract class DatabaseBehaviour extends Fixture {
                             connection::rollback,
                             connection::setSavepoint,
                             () -> connection.setAutoCommit(true),
+                            () -> sql("/* all of it */ COMMIT"),
+                            () -> connection.prepareStatement("rollback"),
+                            () -> connection.createStatement().addBatch("begin"),
                             () -> connection.abort(Runnable::run),
                             () -> connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE))) {
                         assertThatThrownBy(control)
@@ -296,8 +315,7 @@ abstract class DatabaseBehaviour extends Fixture {
         awaitEndlessQuery();
         block.thread().interrupt();
         assertThat(block.join()).isTrue();
-        assertThat(query(observer, String.format(dialect().findRunning, schema)))
-                .isEmpty();
+        assertThat(isEndlessQueryRunning()).isFalse();
         assertNothingCommitted();
     }
 
@@ -352,7 +370,7 @@ abstract class DatabaseBehaviour extends Fixture {
             assertThatThrownBy(() -> atomic(() -> {
                         memory.add(1);
                         insert(1);
-                        run(Database.of(other).connection(), "insert into item (id) values (2)");
+                        run(Database.of(other).connection(), "select id from item");
                     }))
                     .isInstanceOf(CommitFailedException.class)
                     .hasMessageContaining("two resources that cannot prepare");

@@ -1,8 +1,0 @@
-package io.transactors.jdbc;
-
-class H2ForkedSqlTest extends ForkedSqlBehaviour {
-    @Override
-    Dialect dialect() {
-        return Dialect.H2;
-    }
-}

@@ -1,8 +1,0 @@
-package io.transactors.jdbc;
-
-class PostgresForkedSqlTest extends ForkedSqlBehaviour {
-    @Override
-    Dialect dialect() {
-        return Dialect.POSTGRES;
-    }
-}
