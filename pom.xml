@@ -162,6 +162,7 @@
                 <mainClass>${main.class}</mainClass>
                 <manifestEntries>
                   <Multi-Release>true</Multi-Release>
+                  <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
                 </manifestEntries>
               </transformer>
             </transformers>
@@ -179,6 +180,8 @@
         <version>3.6.1</version>
         <configuration>
           <useModulePath>false</useModulePath>
+          <!-- SQLite's driver loads a native library. -->
+          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
           <trimStackTrace>false</trimStackTrace>
           <properties>
             <configurationParameters>

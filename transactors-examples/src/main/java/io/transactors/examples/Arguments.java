@@ -70,12 +70,15 @@ final class Arguments {
                 throw new TypeConversionException(
                         "an H2 database in memory needs a name, or each connection gets its own");
             }
+            if (url.matches("jdbc:sqlite:((file:)?:memory:|(\\?|$)|.*mode=memory).*")) {
+                throw new TypeConversionException("SQLite needs a file, or each connection gets a database of its own");
+            }
             try {
                 DriverManager.getDriver(url);
                 return url;
             } catch (SQLException noDriver) {
                 throw new TypeConversionException(
-                        "no driver accepts this URL; try jdbc:h2:./papers or jdbc:postgresql://HOST/DATABASE?user=NAME");
+                        "no driver accepts this URL; try jdbc:sqlite:papers.db or jdbc:postgresql://HOST/DATABASE?user=NAME");
             }
         }
     }

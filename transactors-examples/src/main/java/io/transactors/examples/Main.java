@@ -61,6 +61,7 @@ public final class Main {
     }
 
     public static void main(String[] arguments) {
+        System.setErr(new Passwords(arguments).hideIn(System.err)); // logs go there
         System.exit(execute(arguments, console(System.out), console(System.err)));
     }
 
@@ -71,16 +72,17 @@ public final class Main {
     static int execute(String[] arguments, PrintWriter out, PrintWriter err) {
         // Not at the root of the jar, where it would also configure programs that depend on this one.
         System.getProperties().putIfAbsent("logback.configurationFile", "io/transactors/examples/logback.xml");
+        Passwords passwords = new Passwords(arguments);
         return new CommandLine(new Main(out))
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler((mistake, given) -> {
-                    err.println(complaint(mistake) + " (see --help)");
+                    err.println(passwords.hideIn(complaint(mistake)) + " (see --help)");
                     return ExitCode.USAGE;
                 })
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
-                    err.println(command.getCommandName() + " failed: " + oneLine(failure));
+                    err.println(command.getCommandName() + " failed: " + passwords.hideIn(oneLine(failure)));
                     return ExitCode.SOFTWARE;
                 })
                 .execute(arguments);
@@ -112,7 +114,7 @@ public final class Main {
                             defaultValue = "jdbc:h2:mem:papers",
                             converter = JdbcUrl.class,
                             description =
-                                    "An H2 or PostgreSQL database, with any user and password. Rows already in Paper and PaperAuthor are loaded and kept.")
+                                    "A PostgreSQL, MariaDB, SQLite or H2 database, with any user and password. Rows already in Paper and PaperAuthor are loaded and kept.")
                     String url,
             @Option(
                             names = "--clients",

@@ -4,6 +4,7 @@ import static io.transactors.examples.Outcome.consistent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -11,9 +12,12 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.UUID;
+import java.util.function.UnaryOperator;
 import org.h2.api.Trigger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DbTierTest {
     @Test
@@ -26,21 +30,38 @@ class DbTierTest {
 
     @Test
     void laterRunsKeepAndLoadTheRowsOnH2(@TempDir Path directory) throws SQLException {
-        runThreeTimes("jdbc:h2:" + directory.resolve("papers"));
+        runThreeTimes("jdbc:h2:" + directory.resolve("papers") + ";WRITE_DELAY=0");
+    }
+
+    @Test
+    void laterRunsKeepAndLoadTheRowsOnSqlite(@TempDir Path directory) throws SQLException {
+        runThreeTimes("jdbc:sqlite:" + directory.resolve("papers.db"));
+    }
+
+    @Test
+    void laterRunsKeepAndLoadTheRowsOnMariaDb() throws SQLException {
+        String url = System.getenv("TRANSACTORS_MARIADB_URL");
+        assumeTrue(url != null, "TRANSACTORS_MARIADB_URL is not set; `source .ci/mariadb` starts a server and sets it");
+        inNewSchema(url, "", schema -> url.replaceFirst("/\\w*\\?", "/" + schema + "?"));
     }
 
     @Test
     void laterRunsKeepAndLoadTheRowsOnPostgres() throws SQLException {
         String url = System.getenv("TRANSACTORS_PG_URL");
         assumeTrue(url != null, "TRANSACTORS_PG_URL is not set; `source .ci/postgres` starts a server and sets it");
+        inNewSchema(url, " cascade", schema -> url + (url.contains("?") ? "&" : "?") + "currentSchema=" + schema);
+    }
+
+    private static void inNewSchema(String url, String dropOption, UnaryOperator<String> urlOfSchema)
+            throws SQLException {
         String schema = "s" + UUID.randomUUID().toString().replace("-", "");
         try (Connection connection = DriverManager.getConnection(url);
                 Statement statement = connection.createStatement()) {
             statement.execute("create schema " + schema);
             try {
-                runThreeTimes(url + (url.contains("?") ? "&" : "?") + "currentSchema=" + schema);
+                runThreeTimes(urlOfSchema.apply(schema));
             } finally {
-                statement.execute("drop schema " + schema + " cascade");
+                statement.execute("drop schema " + schema + dropOption);
             }
         }
     }
@@ -61,6 +82,26 @@ class DbTierTest {
             assertThat(counts.getLong(1)).isEqualTo(papers);
             assertThat(counts.getLong(2)).isEqualTo(4 * papers);
         }
+    }
+
+    /** In a JVM of its own, since drivers also log. No URL here is well enough formed to open a socket. */
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "--jdbc-url=jdbc:postgresql://127.0.0.1?password=hunter22",
+                "--jdbc-url=jdbc:mariadb://user:hunter22@127.0.0.1/papers",
+                "--jdbc-url=jdbc:h2:papers;PASSWORD=hunter22",
+                "--jdbcurl=jdbc:h2:mem:papers;PASSWORD=hunter22"
+            })
+    void noErrorShowsThePassword(String argument) throws Exception {
+        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+        Process process = new ProcessBuilder(
+                        java, "-cp", System.getProperty("java.class.path"), Main.class.getName(), "db-tier", argument)
+                .redirectErrorStream(true)
+                .start();
+        String printed = new String(process.getInputStream().readAllBytes(), Charset.defaultCharset());
+        assertThat(process.waitFor()).isPositive();
+        assertThat(printed).contains("***").doesNotContainIgnoringCase("hunter22");
     }
 
     @Test

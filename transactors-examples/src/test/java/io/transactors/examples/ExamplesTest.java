@@ -111,6 +111,7 @@ class ExamplesTest {
         "2, driver, db-tier --jdbc-url=nonsense",
         "2, driver, db-tier --jdbc-url=",
         "2, needs a name, db-tier --jdbc-url=jdbc:h2:mem:",
+        "2, needs a file, db-tier --jdbc-url=jdbc:sqlite::memory:",
         "1, no-such-file, word-count no-such-file"
     })
     void aMistakeGetsOneLineThatNamesIt(int status, String named, String commandLine) {

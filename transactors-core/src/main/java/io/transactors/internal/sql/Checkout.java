@@ -44,7 +44,8 @@ final class Checkout {
             }
             throw new ConnectionFailedException(
                     "The DataSource gave " + txn.settings().describe() + " no connection. Check that the database is"
-                            + " up and that the pool has a connection for each concurrent block: " + failure,
+                            + " up and that the pool has a connection for each concurrent block: "
+                            + failure.toString().replaceAll("(?i)(password=)[^&;\\s]*", "$1***"),
                     failure);
         }
     }
