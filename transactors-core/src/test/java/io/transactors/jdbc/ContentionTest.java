@@ -78,11 +78,14 @@ class ContentionTest extends Fixture {
 
     @Test
     void aWaitForARowEndsAtTheBlocksTimeoutAndTheDatabasesOwnLimitIsPutBack() throws SQLException {
-        usePool(1, config -> config.setConnectionInitSql(switch (product) {
-            case H2 -> "set lock_timeout 600000";
-            case SQLITE -> "pragma busy_timeout = 600000";
-            default -> "select 1";
-        }));
+        usePool(
+                1,
+                config -> config.setConnectionInitSql(
+                        switch (product) {
+                            case H2 -> "set lock_timeout 600000";
+                            case SQLITE -> "pragma busy_timeout = 600000";
+                            default -> "select 1";
+                        }));
         holdRow();
         assertThatThrownBy(() -> Stm.options().timeout(Duration.ofMillis(200)).atomic(() -> bump(1)))
                 .isInstanceOf(TransactionTimeoutException.class);
@@ -99,7 +102,9 @@ class ContentionTest extends Fixture {
         holdRow();
         assertThatThrownBy(() -> atomic(() -> {
                     runs.incrementAndGet();
-                    database.connection().prepareStatement("select id from item for update NOWAIT").executeQuery();
+                    database.connection()
+                            .prepareStatement("select id from item for update NOWAIT")
+                            .executeQuery();
                 }))
                 .isInstanceOf(SQLException.class);
         assertThat(runs).hasValue(1);

@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import com.zaxxer.hikari.HikariDataSource;
-import io.transactors.jdbc.Database;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.ConnectionFailedException;
 import io.transactors.stm.Options;

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
-import io.transactors.jdbc.Database;
 import io.transactors.stm.Stm;
 import io.transactors.testing.Actors;
 import io.transactors.testing.sql.Product;
@@ -84,7 +83,10 @@ class DataSourceTest extends Fixture {
     void aConnectionFromOutsideRefusesStatementsInside() throws SQLException {
         try (Connection outside = database.dataSource().getConnection();
                 PreparedStatement prepared = outside.prepareStatement("insert into item (id) values (1)")) {
-            assertThat(List.of(prepared.getConnection(), outside.getMetaData().getConnection(), outside.unwrap(Connection.class)))
+            assertThat(List.of(
+                            prepared.getConnection(),
+                            outside.getMetaData().getConnection(),
+                            outside.unwrap(Connection.class)))
                     .containsOnly(outside);
             atomic(() -> {
                 assertThatThrownBy(outside::createStatement).hasMessageContaining("taken outside a block");
@@ -115,7 +117,8 @@ class DataSourceTest extends Fixture {
         atomic(() -> {
             assertThat(List.of(source.getConnection(), Database.of(source).connection(), wrapped.connection()))
                     .containsOnly(database.connection());
-            assertThatThrownBy(() -> source.getConnection("somebody", "else")).hasMessageContaining("block's connection");
+            assertThatThrownBy(() -> source.getConnection("somebody", "else"))
+                    .hasMessageContaining("block's connection");
             insert(1);
         });
         assertCommitted(0, 1);

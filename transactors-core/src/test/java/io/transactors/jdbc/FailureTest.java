@@ -14,6 +14,7 @@ import io.transactors.stm.TransactionTimeoutException;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Task;
 import io.transactors.testing.sql.Product;
+import io.transactors.testing.sql.Tap;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -84,7 +85,9 @@ class FailureTest extends Fixture {
         assertThatThrownBy(() -> Stm.options().timeout(Duration.ofMillis(200)).atomic(() -> {
                     insert(1);
                     memory.add(1);
-                    sql("update item set amount = (" + (product == Product.POSTGRES ? "select 1 from pg_sleep(600)" : product.endlessQuery) + ")");
+                    sql("update item set amount = ("
+                            + (product == Product.POSTGRES ? "select 1 from pg_sleep(600)" : product.endlessQuery)
+                            + ")");
                     insert(2);
                 }))
                 .isInstanceOf(TransactionTimeoutException.class);
@@ -170,7 +173,7 @@ class FailureTest extends Fixture {
     @Test
     void aDriverThatTheLibraryDoesNotKnowHasItsLossesNoticedToo() throws SQLException {
         assumeFalse(product == Product.H2, "its driver releases no savepoint");
-        useTap(1, call -> {
+        database = Database.of(Tap.source(scratch.url(), call -> {
             if (call.method().equals("getMetaData")) {
                 return null;
             }
@@ -179,7 +182,7 @@ class FailureTest extends Fixture {
                 throw new SQLException("a failure that no list knows", "XY123");
             }
             return call.proceed().call();
-        });
+        }));
         assertThatThrownBy(() -> atomic(() -> {
                     insert(1);
                     memory.add(1);

@@ -7,7 +7,6 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
-import io.transactors.jdbc.Database;
 import io.transactors.stm.TLong;
 import io.transactors.testing.Actors;
 import io.transactors.testing.sql.Product;

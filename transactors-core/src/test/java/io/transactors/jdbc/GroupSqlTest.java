@@ -28,96 +28,96 @@ import org.junit.jupiter.params.provider.EnumSource;
 @ParameterizedClass
 @EnumSource(Product.class)
 class GroupSqlTest extends Fixture {
-        final TLong handled = TLong.of(0);
-        final Server<Step, Long> server = new Server<>() {
-            @Override
-            protected Long handle(Step request) throws Exception {
-                request.run();
-                return handled.add(1);
-            }
-        };
+    final TLong handled = TLong.of(0);
+    final Server<Step, Long> server = new Server<>() {
+        @Override
+        protected Long handle(Step request) throws Exception {
+            request.run();
+            return handled.add(1);
+        }
+    };
 
     GroupSqlTest(Product product) {
         super(product);
     }
 
-        /** Two blocks that commit as one group. Only the second changes memory. */
-        List<Task<Void>> group(Step first, Step second) {
-            Barrier barrier = new Barrier(2);
-            return List.of(
-                    Actors.spawn(() -> atomic(() -> {
-                        barrier.await();
-                        first.run();
-                    })),
-                    Actors.spawn(() -> atomic(() -> {
-                        memory.add(1);
-                        barrier.await();
-                        second.run();
-                    })));
-        }
-
-        @Test
-        void aHandlerUsesItsCallersConnectionAndAFailedRequestIsUndoneAlone() throws SQLException {
-            atomic(() -> {
-                insert(1);
-                server.call(() -> insert(2));
-                assertThatThrownBy(() -> server.call(() -> {
-                            insert(3);
-                            insert(1);
-                        }))
-                        .isInstanceOf(CallFailedException.class)
-                        .hasCauseInstanceOf(SQLException.class);
-                server.call(() -> insert(4), Actors.LIMIT);
-                assertThat(query(database.connection(), "select id from item")).hasSize(3);
-            });
-            assertThat(committedIds()).containsExactly(1, 2, 4);
-            assertThat(handled.get()).isEqualTo(2);
-        }
-
-        @Test
-        void aCallThatTimesOutInAStatementLeavesNoRow() throws SQLException {
-            atomic(() -> {
-                insert(1);
-                Step slow = () -> {
-                    insert(2);
-                    sql(endlessQuery());
-                };
-                assertThatThrownBy(() -> server.call(slow, Duration.ofMillis(100)))
-                        .isInstanceOf(TransactionTimeoutException.class);
-                server.call(() -> insert(3));
-            });
-            assertThat(committedIds()).containsExactly(1, 3);
-            assertThat(handled.get()).isEqualTo(1);
-        }
-
-        @Test
-        void twoMembersWithConnectionsAreRefused() throws SQLException {
-            for (Task<Void> member : group(() -> insert(1), () -> insert(2))) {
-                assertThat(member.failure()).isInstanceOf(CommitFailedException.class);
-            }
-            assertNothingCommitted();
-        }
-
-        @Test
-        void aStatementIsCancelledWhenAnotherMemberFails() throws SQLException {
-            Barrier barrier = new Barrier(2);
-            Task<Void> slow = Actors.spawn(() -> atomic(() -> {
-                if (runs.incrementAndGet() == 1) {
+    /** Two blocks that commit as one group. Only the second changes memory. */
+    List<Task<Void>> group(Step first, Step second) {
+        Barrier barrier = new Barrier(2);
+        return List.of(
+                Actors.spawn(() -> atomic(() -> {
                     barrier.await();
-                    sql(endlessQuery());
-                }
-                insert(1);
-            }));
-            assertThatThrownBy(() -> atomic(() -> {
-                        barrier.await();
-                        awaitEndlessQuery();
-                        throw new IllegalStateException();
+                    first.run();
+                })),
+                Actors.spawn(() -> atomic(() -> {
+                    memory.add(1);
+                    barrier.await();
+                    second.run();
+                })));
+    }
+
+    @Test
+    void aHandlerUsesItsCallersConnectionAndAFailedRequestIsUndoneAlone() throws SQLException {
+        atomic(() -> {
+            insert(1);
+            server.call(() -> insert(2));
+            assertThatThrownBy(() -> server.call(() -> {
+                        insert(3);
+                        insert(1);
                     }))
-                    .isInstanceOf(IllegalStateException.class);
-            slow.join();
-            assertThat(committedIds()).containsExactly(1);
+                    .isInstanceOf(CallFailedException.class)
+                    .hasCauseInstanceOf(SQLException.class);
+            server.call(() -> insert(4), Actors.LIMIT);
+            assertThat(query(database.connection(), "select id from item")).hasSize(3);
+        });
+        assertThat(committedIds()).containsExactly(1, 2, 4);
+        assertThat(handled.get()).isEqualTo(2);
+    }
+
+    @Test
+    void aCallThatTimesOutInAStatementLeavesNoRow() throws SQLException {
+        atomic(() -> {
+            insert(1);
+            Step slow = () -> {
+                insert(2);
+                sql(endlessQuery());
+            };
+            assertThatThrownBy(() -> server.call(slow, Duration.ofMillis(100)))
+                    .isInstanceOf(TransactionTimeoutException.class);
+            server.call(() -> insert(3));
+        });
+        assertThat(committedIds()).containsExactly(1, 3);
+        assertThat(handled.get()).isEqualTo(1);
+    }
+
+    @Test
+    void twoMembersWithConnectionsAreRefused() throws SQLException {
+        for (Task<Void> member : group(() -> insert(1), () -> insert(2))) {
+            assertThat(member.failure()).isInstanceOf(CommitFailedException.class);
         }
-    
+        assertNothingCommitted();
+    }
+
+    @Test
+    void aStatementIsCancelledWhenAnotherMemberFails() throws SQLException {
+        Barrier barrier = new Barrier(2);
+        Task<Void> slow = Actors.spawn(() -> atomic(() -> {
+            if (runs.incrementAndGet() == 1) {
+                barrier.await();
+                sql(endlessQuery());
+            }
+            insert(1);
+        }));
+        assertThatThrownBy(() -> atomic(() -> {
+                    barrier.await();
+                    awaitEndlessQuery();
+                    throw new IllegalStateException();
+                }))
+                .isInstanceOf(IllegalStateException.class);
+        slow.join();
+        assertThat(committedIds()).containsExactly(1);
+    }
+
     @Test
     void twentyThousandWritingRequestsFitInOneBlock() throws SQLException {
         atomic(() -> atomic(() -> {
@@ -126,7 +126,8 @@ class GroupSqlTest extends Fixture {
                 server.call(() -> insert(id));
             }
             if (product == Product.POSTGRES) {
-                String locks = "select count(*) from pg_locks where locktype = 'transactionid' and pid = pg_backend_pid()";
+                String locks =
+                        "select count(*) from pg_locks where locktype = 'transactionid' and pid = pg_backend_pid()";
                 assertThat(query(database.connection(), locks).get(0)).isLessThanOrEqualTo(3);
             }
         }));
@@ -151,32 +152,32 @@ class GroupSqlTest extends Fixture {
         assertThat(committedIds()).containsExactly(1, 2, 7);
     }
 
-        @Test
-        void aRefusalReachesEveryMember() throws SQLException {
-assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
-            run(observer, "alter table item add unique (amount) deferrable initially deferred");
-            for (Task<Void> member : group(() -> sql("insert into item (id) values (1), (2)"), () -> {})) {
-                assertThat(member.failure()).isInstanceOf(CommitFailedException.class);
-            }
-            assertNothingCommitted();
+    @Test
+    void aRefusalReachesEveryMember() throws SQLException {
+        assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
+        run(observer, "alter table item add unique (amount) deferrable initially deferred");
+        for (Task<Void> member : group(() -> sql("insert into item (id) values (1), (2)"), () -> {})) {
+            assertThat(member.failure()).isInstanceOf(CommitFailedException.class);
         }
-
-        @Test
-        void anUnknownOutcomeReachesEveryMember() throws SQLException {
-assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
-            atCommit("perform pg_terminate_backend(pg_backend_pid()); perform pg_sleep(600);");
-            for (Task<Void> member : group(() -> insert(1), () -> {})) {
-                assertThat(member.failure()).isInstanceOf(OutcomeUnknownException.class);
-            }
-            assertNothingCommitted();
-        }
-
-        @Test
-        void aSerializationFailureAtCommitRunsEveryMemberAgain() throws SQLException {
-assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
-            atCommit("if new.id = 1 then raise serialization_failure; end if;");
-            group(() -> insert(runs.incrementAndGet()), () -> {}).forEach(Task::join);
-            assertThat(committedIds()).containsExactly(2);
-            assertThat(memory.get()).isEqualTo(1);
-        }
+        assertNothingCommitted();
     }
+
+    @Test
+    void anUnknownOutcomeReachesEveryMember() throws SQLException {
+        assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
+        atCommit("perform pg_terminate_backend(pg_backend_pid()); perform pg_sleep(600);");
+        for (Task<Void> member : group(() -> insert(1), () -> {})) {
+            assertThat(member.failure()).isInstanceOf(OutcomeUnknownException.class);
+        }
+        assertNothingCommitted();
+    }
+
+    @Test
+    void aSerializationFailureAtCommitRunsEveryMemberAgain() throws SQLException {
+        assumeTrue(product == Product.POSTGRES, "it needs a deferred check");
+        atCommit("if new.id = 1 then raise serialization_failure; end if;");
+        group(() -> insert(runs.incrementAndGet()), () -> {}).forEach(Task::join);
+        assertThat(committedIds()).containsExactly(2);
+        assertThat(memory.get()).isEqualTo(1);
+    }
+}

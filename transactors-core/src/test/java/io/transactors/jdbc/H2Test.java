@@ -4,7 +4,6 @@ import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.transactors.jdbc.Database;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.testing.Actors;
@@ -18,7 +17,6 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
@@ -88,36 +86,29 @@ public class H2Test extends Fixture {
     /** H2 notices no cancellation while it waits for a row, so the statement succeeds and its command keeps the flag. */
     @Test
     void aCancellationThatCameTooLateHitsNoLaterBlock() throws SQLException {
-        run(observer, "insert into item (id) values (1)");
-        CountDownLatch cancelled = new CountDownLatch(1);
-        useTap(1, call -> {
-            Object result = call.proceed().call();
-            if (call.method().equals("cancel")) {
-                cancelled.countDown();
-            }
-            return result;
-        });
-        run(observer, "insert into item (id) select x from system_range(2, 1000) as r(x)");
-        String update = "update item set amount = amount + 1 where id >= 1000";
-        String bumpAll = "update item set amount = amount + 1 where id >= ?";
+        usePool(1, config -> {});
+        run(observer, "insert into item (id) select x from system_range(1, 1000) as r(x)");
         observer.setAutoCommit(false);
-        run(observer, update);
-        Task<Void> late = Actors.spawn(() -> atomic(() -> execute(bumpAll, 1000)));
+        run(observer, "update item set amount = 1 where id = 1000");
+        AtomicReference<Statement> running = new AtomicReference<>();
+        Task<Void> late = Actors.spawn(() -> bumpFrom(1000, running));
         awaitBlockedSession();
-        late.thread().interrupt();
-        Actors.await(cancelled);
+        running.get().cancel();
         observer.setAutoCommit(true);
         late.join();
 
-        atomic(() -> execute(bumpAll, 1));
+        bumpFrom(1, running);
         assertThat(query(observer, "select sum(amount) from item")).containsExactly(1002);
     }
 
-    private void execute(String sql, int parameter) throws SQLException {
-        try (PreparedStatement statement = database.connection().prepareStatement(sql)) {
-            statement.setInt(1, parameter);
-            statement.executeUpdate();
-        }
+    private void bumpFrom(int id, AtomicReference<Statement> running) throws SQLException {
+        atomic(() -> {
+            PreparedStatement update =
+                    database.connection().prepareStatement("update item set amount = amount + 1 where id >= ?");
+            running.set(update);
+            update.setInt(1, id);
+            update.executeUpdate();
+        });
     }
 
     private void awaitBlockedSession() {

@@ -117,7 +117,8 @@ class MariaDbTest extends Fixture {
     @Test
     void aLockThatOutlastsSeveralRunsIsAnErrorAndNeverLeavesMemoryAhead() throws SQLException {
         usePool(1, config -> config.setConnectionInitSql("set innodb_lock_wait_timeout = 0"));
-        boolean losesTransaction = query(observer, "select @@innodb_rollback_on_timeout").get(0) == 1;
+        boolean losesTransaction =
+                query(observer, "select @@innodb_rollback_on_timeout").get(0) == 1;
         try (Connection rival = heavyRivalThatHoldsRow2()) {
             Throwable outcome = catchThrowable(() -> atomic(() -> {
                 runs.incrementAndGet();
@@ -148,6 +149,9 @@ class MariaDbTest extends Fixture {
     @Test
     void tablesThatDoNotRollBackAreWarnedOf() throws Exception {
         run(observer, "create table archive (id int) engine = MyISAM");
-        assertThat(logOf(() -> atomic(() -> insert(1)))).singleElement().asString().contains("archive");
+        assertThat(logOf(() -> atomic(() -> insert(1))))
+                .singleElement()
+                .asString()
+                .contains("archive");
     }
 }

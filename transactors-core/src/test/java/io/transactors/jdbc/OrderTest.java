@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.actor.Server;
-import io.transactors.jdbc.Database;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TRef;
 import io.transactors.stm.TransactionTimeoutException;
@@ -65,7 +64,8 @@ class OrderTest extends Fixture {
                 return true;
             }
         }) {
-            Task<Void> order = heldInItsCommit(inServer ? () -> server.call(() -> orderIfOpen(1)) : () -> orderIfOpen(1));
+            Task<Void> order =
+                    heldInItsCommit(inServer ? () -> server.call(() -> orderIfOpen(1)) : () -> orderIfOpen(1));
             Task<List<Integer>> closer = Actors.compute(() -> {
                         open.set(false);
                         return committedIds();
@@ -140,7 +140,8 @@ class OrderTest extends Fixture {
             run(writer.connection(), "insert into item (id) values (1)");
             memory.add(1);
         });
-        assertThat(atomic(() -> query(database.connection(), "select id from item").size() - memory.get()))
+        assertThat(atomic(() ->
+                        query(database.connection(), "select id from item").size() - memory.get()))
                 .isZero();
     }
 }

@@ -95,7 +95,10 @@ class SqliteTest extends Fixture {
         atomic(() -> {
             memory.add(2);
             String insert = "insert into item (id) values (1), (2) returning id";
-            assertThat(database.connection().createStatement().executeQuery(insert).next())
+            assertThat(database.connection()
+                            .createStatement()
+                            .executeQuery(insert)
+                            .next())
                     .isTrue();
         });
         assertCommitted(2, 1, 2);
@@ -104,7 +107,9 @@ class SqliteTest extends Fixture {
     @Test
     void aSavepointThatAnOpenStatementPreventsIsAnErrorAndNotContention() {
         assertThatThrownBy(() -> atomic(() -> {
-                    database.connection().createStatement().executeQuery("insert into item (id) values (1) returning id");
+                    database.connection()
+                            .createStatement()
+                            .executeQuery("insert into item (id) values (1) returning id");
                     atomic(() -> insert(2));
                 }))
                 .isInstanceOf(SQLException.class)
@@ -173,6 +178,9 @@ class SqliteTest extends Fixture {
     void aJournalThatIsOffIsWarnedOf() throws Exception {
         String url = "jdbc:sqlite:" + scratch.file("other") + "?journal_mode=off";
         usePool(1, config -> config.setJdbcUrl(url));
-        assertThat(logOf(() -> atomic(() -> sql("select 1")))).singleElement().asString().contains("journal_mode");
+        assertThat(logOf(() -> atomic(() -> sql("select 1"))))
+                .singleElement()
+                .asString()
+                .contains("journal_mode");
     }
 }

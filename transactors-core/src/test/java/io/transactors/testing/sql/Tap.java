@@ -33,7 +33,7 @@ public final class Tap {
                             Connection real = DriverManager.getConnection(url);
                             yield tapped(Connection.class, real, real, hook);
                         }
-                        case "getLoginTimeout" -> 0;
+                        case "getLoginTimeout" -> 5;
                         case "setLoginTimeout" -> null;
                         default -> throw new UnsupportedOperationException(method.getName());
                     };

@@ -1,6 +1,5 @@
 package io.transactors.internal.sql.dialect;
 
-import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.params.ParameterizedTest;
@@ -8,10 +7,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class SqlTextTest {
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            quoteCharacter = '~',
-            textBlock = """
+    @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
                     CONTROL    | /* a */ Commit work
                     CONTROL    | begin;
                     CONTROL    | begin immediate
@@ -33,10 +29,7 @@ class SqlTextTest {
     }
 
     @ParameterizedTest
-    @CsvSource(
-            delimiter = '|',
-            quoteCharacter = '~',
-            textBlock = """
+    @CsvSource(delimiter = '|', quoteCharacter = '~', textBlock = """
                     true  | select 'it''s' from t for update nowait
                     true  | select 1 from t for update WAIT 0.5
                     false | update t set mode = 'nowait' -- nowait
