@@ -162,6 +162,7 @@ class ContentionTest extends Fixture {
 
     @Test
     void aBlockThatHoldsARowAndAwaitsAMessageLetsTheSenderHaveTheRow() throws SQLException {
+        usePool(POOL_SIZE, config -> config.setConnectionInitSql(briefLockWait()));
         Mailbox<Integer> mailbox = new Mailbox<>();
         CountDownLatch rowIsLocked = new CountDownLatch(1);
         Task<Integer> receiver = Actors.compute(() -> atomic(() -> {
@@ -181,6 +182,7 @@ class ContentionTest extends Fixture {
         Actors.inParallel(
                 100,
                 client -> atomic(() -> {
+                    runs.incrementAndGet();
                     if (client % 2 == 0) {
                         bump(1);
                         server.call(() -> memory.add(1));
@@ -191,5 +193,8 @@ class ContentionTest extends Fixture {
                 }));
         assertThat(amounts()).containsExactly(100);
         assertThat(memory.get()).isEqualTo(100);
+        assertThat(runs)
+                .as("runs, of which each client loses about one at most")
+                .hasValueLessThan(500);
     }
 }

@@ -69,6 +69,15 @@ abstract class Fixture {
         usePool(size, config -> config.setDataSource(Tap.source(scratch.url(), hook)));
     }
 
+    /** Makes a connection give up on a lock far sooner than the library would, where the database has such a limit. */
+    String briefLockWait() {
+        return switch (product) {
+            case H2 -> "set lock_timeout 30";
+            case SQLITE -> "pragma busy_timeout = 30";
+            case POSTGRES, MARIADB -> "select 1";
+        };
+    }
+
     String endlessQuery() {
         return product.endlessQuery + " -- " + scratch.name;
     }

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
 import io.transactors.stm.CallFailedException;
 import io.transactors.stm.CommitFailedException;
+import io.transactors.stm.DeadlockException;
 import io.transactors.stm.OutcomeUnknownException;
 import io.transactors.stm.TLong;
 import io.transactors.stm.TransactionTimeoutException;
@@ -22,7 +24,9 @@ import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** SQL in servers, and in groups of several blocks. */
 @ParameterizedClass
@@ -96,6 +100,41 @@ class GroupSqlTest extends Fixture {
             assertThat(member.failure()).isInstanceOf(CommitFailedException.class);
         }
         assertNothingCommitted();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, POOL_SIZE})
+    void soAreTwoOfWhichOneWaitsForTheOthersRowOrConnection(int connections) throws SQLException {
+        usePool(connections, config -> config.setConnectionInitSql(briefLockWait()));
+        for (Task<Void> member : group(() -> insert(1), () -> insert(1))) {
+            assertThat(member.failure())
+                    .isInstanceOf(CommitFailedException.class)
+                    .hasMessageContaining("one member");
+        }
+        assertNothingCommitted();
+    }
+
+    @Test
+    void askingSomebodyWhoWaitsForTheBlocksOwnRowIsADeadlock() throws SQLException {
+        assumeTrue(product == Product.POSTGRES, "it takes seconds, and is the same on each database");
+        Mailbox<Integer> questions = new Mailbox<>();
+        Mailbox<Integer> answers = new Mailbox<>();
+        Task<Void> clerk = Actors.spawn(() -> atomic(() -> {
+            int id = questions.receive();
+            insert(id);
+            answers.send(id);
+        }));
+        assertThatThrownBy(() -> atomic(() -> {
+                    insert(1);
+                    questions.send(1);
+                    memory.add(answers.receive());
+                }))
+                .isInstanceOf(DeadlockException.class)
+                .hasMessageContaining("one connection");
+        questions.send(2);
+        clerk.join();
+        assertThat(answers.receive()).isEqualTo(2);
+        assertCommitted(0, 2);
     }
 
     @Test

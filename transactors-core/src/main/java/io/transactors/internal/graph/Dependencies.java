@@ -3,6 +3,7 @@ package io.transactors.internal.graph;
 import io.transactors.internal.rerun.RollbackCause;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -148,6 +149,21 @@ public final class Dependencies {
                 member.failure = member.failure == null ? failure : member.failure;
             }
             return spread(group);
+        }));
+    }
+
+    /** Rolls back an open run and all that depend on it. It and its fellows throw {@code failure} and do not run again. */
+    public static void failWithFellows(Descriptor run, Supplier<? extends RuntimeException> failure) {
+        wakeAll(run.lock.locked(() -> {
+            if (!run.state.isOpen()) {
+                return List.of();
+            }
+            Relatives relatives = Relatives.ofLocked(run, Integer.MAX_VALUE);
+            for (Descriptor other :
+                    Relatives.closure(List.of(run), Set.of(Relatives.Link.DEPENDENT), Integer.MAX_VALUE)) {
+                other.failure = relatives.isFellow(other) ? failure : other.failure;
+            }
+            return spread(List.of(run));
         }));
     }
 

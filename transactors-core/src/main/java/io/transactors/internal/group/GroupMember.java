@@ -14,6 +14,7 @@ import io.transactors.internal.waiting.Precedence;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A run that communicates: its descriptor, and the ways in which it ends. */
@@ -104,11 +105,18 @@ public final class GroupMember extends Descriptor {
     @Override
     public void planRerun(RollbackCause why) {
         boolean fell = state == State.ABORTED;
-        if (fell && defeat != null) {
+        Supplier<? extends RuntimeException> verdict = fell ? failure : null;
+        if (verdict != null) { // its group was refused before this run had ended
+            txn.history().excuseLoss();
+            txn.history().beforeNextRun = () -> {
+                throw verdict.get();
+            };
+        } else if (fell && defeat != null) {
             Comeback.afterDefeat(this, defeat);
         } else if (fell && blameless) {
             txn.history().excuseLoss();
-        } else if (why == RollbackCause.CONFLICT || why == RollbackCause.PRIORITY) {
+        } else if (why == RollbackCause.CONFLICT || why == RollbackCause.PRIORITY || why == RollbackCause.DEADLOCK) {
+            // A deadlock with no defeat ran through a database. The rerun then takes its servers before its connection.
             List<Reservation> reservations = new ArrayList<>(2);
             // A dependent that held a server from its start would only be rolled back by its senders' calls.
             if (queuedForServer != null && !(fell ? fellAsDependent : Dependencies.hasOpenDependency(this))) {

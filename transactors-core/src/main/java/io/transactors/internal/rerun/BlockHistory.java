@@ -22,6 +22,9 @@ public final class BlockHistory {
     /** Whether a run has lost a contest while it had a database connection, which makes each loss dear. */
     public boolean lostWithConnection;
 
+    /** When the database first cost it a run, or zero. */
+    public long firstLostToDatabase;
+
     /** How often it has given up a connection without being sure to have stood in another block's way. */
     public int letGoInVain;
 

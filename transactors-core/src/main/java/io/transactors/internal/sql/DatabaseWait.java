@@ -34,7 +34,9 @@ final class DatabaseWait implements AutoCloseable {
     final @Nullable Pool pool;
 
     final @Nullable Participant participant;
-    final long since = Deadline.now();
+
+    /** A short lock timeout cuts one long wait into many runs, so a wait for rows counts from the first of those. */
+    final long since;
 
     private final long deadline;
     private final @Nullable ForkLink fork;
@@ -51,6 +53,8 @@ final class DatabaseWait implements AutoCloseable {
     private volatile boolean interrupted;
 
     private DatabaseWait(@Nullable Txn txn, @Nullable Pool pool) {
+        long firstLoss = txn == null || txn.history == null ? 0 : txn.history.firstLostToDatabase;
+        this.since = pool == null && firstLoss != 0 ? firstLoss : Deadline.now();
         this.pool = pool;
         this.deadline = txn == null ? Deadline.NEVER : txn.deadline();
         this.fork = txn == null ? null : txn.fork();

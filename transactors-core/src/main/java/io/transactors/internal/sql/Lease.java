@@ -7,6 +7,7 @@ import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.sql.Savepoints.Stretch;
 import io.transactors.internal.sql.dialect.SqlStates;
 import io.transactors.internal.sql.dialect.SqlText;
+import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.ForkState;
 import io.transactors.internal.txn.Retry;
@@ -307,6 +308,9 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
             run.history().beforeNextRun = () -> pool.sleepRule.pause(run, suspicion);
         } else if (cause == RollbackCause.DATABASE) {
             run.history().lostWithConnection = true;
+            if (run.history().firstLostToDatabase == 0) {
+                run.history().firstLostToDatabase = Deadline.now();
+            }
             run.history().beforeNextRun = () -> RerunQueue.backOff(run);
         } else if (culprit != null) {
             run.history().lostWithConnection = true;

@@ -1,8 +1,11 @@
 package io.transactors.internal.sql;
 
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Relatives;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
 import io.transactors.internal.waiting.Precedence;
@@ -15,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The victim is always the run that sleeps in memory with a connection. It can be stopped on any database, which a
  * wait for a row cannot, and never a commit. It runs again once the wait that it may have held up is over.
+ *
+ * <p>That cannot help a block which depends on the sleeper, since it would be rolled back too. Such a cycle means a group
+ * with two connections, and ends in an exception.
  */
 final class SleepRule {
     private static final long FIRST_PATIENCE = TimeUnit.MILLISECONDS.toNanos(100);
@@ -29,6 +35,9 @@ final class SleepRule {
 
     /** A statement that ends this soon after a rollback was waiting for it. SQLite looks for its lock only this often. */
     private static final long PROMPTLY = TimeUnit.MILLISECONDS.toNanos(25);
+
+    /** A dependent that has not answered yet may only be slow, and the sleeper may be waiting for somebody else. */
+    private static final long PATIENCE_WITH_DEPENDENT = TimeUnit.SECONDS.toNanos(3);
 
     private static final long LONGEST_PAUSE = TimeUnit.SECONDS.toNanos(1);
     private static final int MOST_DOUBLINGS = 20;
@@ -68,15 +77,36 @@ final class SleepRule {
             }
             long stalled = now - other.since;
             long allowed = other.pool == null ? current << Math.min(inVain, MOST_DOUBLINGS_IN_CYCLE) : withPool;
-            if (stalled >= allowed && waitsFor(run, subject, asleep, other)) {
-                return new Suspicion(other, true, current);
+            boolean inCycle = stalled >= allowed && waitsFor(run, subject, asleep, other);
+            boolean overdue = stalled >= PATIENCE_WITHOUT_CYCLE
+                    && asleep >= PATIENCE_WITHOUT_CYCLE << Math.min(inVain, MOST_DOUBLINGS);
+            if (!inCycle && !overdue) {
+                continue;
             }
-            if (stalled >= PATIENCE_WITHOUT_CYCLE
-                    && asleep >= PATIENCE_WITHOUT_CYCLE << Math.min(inVain, MOST_DOUBLINGS)) {
-                return new Suspicion(other, false, current);
+            if (!(run.participant() instanceof Descriptor sleeper
+                    && other.participant instanceof Descriptor waiter
+                    && dependsOn(waiter, sleeper))) {
+                return new Suspicion(other, inCycle, current);
+            }
+            if (dependsOn(sleeper, waiter)) {
+                refuseGroup(sleeper, waiter);
+            } else if (inCycle && !(subject instanceof Cell) && Math.min(stalled, asleep) >= PATIENCE_WITH_DEPENDENT) {
+                throw Failures.dependentWaitsForDatabase(run.settings().describe(), waiter);
             }
         }
         return null;
+    }
+
+    private static boolean dependsOn(Descriptor run, Descriptor other) {
+        Relatives relatives = run != other && Relatives.mayBe(run, other) ? Relatives.of(run, Integer.MAX_VALUE) : null;
+        return relatives != null && relatives.isDependency(other);
+    }
+
+    /** What the group's commit would do, if the waiter ever reached it. The sleeper finds that it has been rolled back. */
+    private static void refuseGroup(Descriptor sleeper, Descriptor waiter) {
+        String first = "the connection of " + sleeper;
+        String second = "that of " + waiter;
+        Dependencies.failWithFellows(sleeper, () -> Failures.twoDeciders(first, second));
     }
 
     private boolean waitsFor(Txn run, Object subject, long asleep, DatabaseWait other) {

@@ -108,6 +108,12 @@ public final class Failures {
                 null);
     }
 
+    public static DeadlockException dependentWaitsForDatabase(String block, Object dependent) {
+        return new DeadlockException("While it holds a connection, " + block + " waits for " + dependent
+                + ", which has taken one of its messages and waits for the database. A group has one connection."
+                + " Keep the SQL in one member, or in a server that the block calls.");
+    }
+
     public static CommitFailedException resourceRefused(Object resource, String step, Throwable cause) {
         return new CommitFailedException(
                 "Resource " + resource + " failed to " + step + ", so the group was rolled back: " + cause, cause);
