@@ -3,6 +3,7 @@ package io.transactors.bench;
 import io.transactors.bench.classic.ClassicCommand;
 import io.transactors.bench.commitcost.CommitCostCommand;
 import io.transactors.bench.genome.GenomeCommand;
+import io.transactors.bench.hotrow.HotRowCommand;
 import io.transactors.bench.input.BadInputException;
 import io.transactors.bench.kmeans.KmeansCommand;
 import io.transactors.bench.load.LoadCommand;
@@ -29,6 +30,7 @@ import picocli.CommandLine.Option;
             OverheadCommand.class,
             ServerCommand.class,
             CommitCostCommand.class,
+            HotRowCommand.class,
             MergeableCommand.class,
             ClassicCommand.class,
             LongBlocksCommand.class,

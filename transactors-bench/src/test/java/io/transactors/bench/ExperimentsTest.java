@@ -27,6 +27,7 @@ class ExperimentsTest {
         "mergeable, mergeable-one mergeable-m-of-n mergeable-kmeans, mergeable-one mergeable-m-of-n mergeable-kmeans",
         "server, server-iterations server-requests, server-iterations server-requests",
         "commit-cost, commit-cost, commit-cost",
+        "hot-row, hot-row, hot-row",
         "classic, classic, classic",
         "peers, peers-blocks peers-messages peers-targets, peers-blocks-4 peers-messages",
         "long-blocks, long-blocks, long-blocks-waste long-blocks-time",
@@ -68,7 +69,7 @@ class ExperimentsTest {
     @Test
     void commitCostRunsOnPostgresAndLeavesNoTables() throws SQLException {
         String url = System.getenv("TRANSACTORS_PG_URL");
-        assumeTrue(url != null, "TRANSACTORS_PG_URL names no PostgreSQL server");
+        assumeTrue(url != null, "TRANSACTORS_PG_URL is not set");
         Run run = Run.of("commit-cost", "--tiny", "--turns", 1, "--jdbc-url", url);
         assertThat(run.out()).as(run.err()).contains("| H2 in memory", "| PostgreSQL");
         try (Connection connection = DriverManager.getConnection(url);
@@ -91,7 +92,7 @@ class ExperimentsTest {
     @Test
     void loadRunsOnPostgresAndLeavesNothingBehind() throws SQLException {
         String url = System.getenv("TRANSACTORS_PG_URL");
-        assumeTrue(url != null, "TRANSACTORS_PG_URL names no PostgreSQL server");
+        assumeTrue(url != null, "TRANSACTORS_PG_URL is not set");
         Run run = Run.of("load", "--tiny", "--turns", 1, "--workloads", "db-tier", "--clients", 3, "--jdbc-url", url);
         assertThat(run.out()).as(run.err()).contains("| db-tier, H2 in memory", "| db-tier, PostgreSQL");
         try (Connection connection = DriverManager.getConnection(url);
