@@ -155,4 +155,27 @@ class CycleTest extends OnStage {
         signals.forEach(signal -> signal.send(true));
         assertThat(clients).allMatch(Task::join);
     }
+
+    @Test
+    void aBlockAsksADeskThatItsOwnHelperHasAskedBeforeIt() {
+        Stage.Worker<Stage.Ask> desk = stage.ticketDesk("desk");
+        Mailbox<Long> orders = new Mailbox<>();
+        Mailbox<Long> forHelper = new Mailbox<>();
+        Mailbox<Long> own = new Mailbox<>();
+        CountDownLatch asked = new CountDownLatch(1);
+        Task<Long> helper = stage.start(() -> atomic(() -> {
+            orders.receive();
+            long ticket = Stage.ask(desk, forHelper);
+            asked.countDown();
+            return ticket;
+        }));
+
+        Task<Long> manager = stage.start(() -> atomic(() -> {
+            orders.send(0L);
+            await(asked);
+            return Stage.ask(desk, own);
+        }));
+
+        assertThat(List.of(manager.join(), helper.join())).containsExactly(1L, 2L);
+    }
 }

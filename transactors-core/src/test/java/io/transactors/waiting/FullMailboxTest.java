@@ -192,4 +192,22 @@ class FullMailboxTest extends OnStage {
         assertThat(List.of(full.receive(), full.receive())).containsExactly(2, 3);
         assertThat(producer.join()).isTrue();
     }
+
+    @Test
+    void aPlainSendPassesASleeperWhoseTentativeMessagesFillTheMailbox() {
+        assertThat(drain()).containsExactly(1, 2);
+        Task<Integer> sleeper = stage.start(() -> atomic(() -> {
+            full.send(3);
+            full.send(4);
+            return other.receive();
+        })).awaitBlocked();
+
+        stage.run(() -> {
+            full.send(5);
+            other.send(6);
+        }).join();
+
+        assertThat(sleeper.join()).isEqualTo(6);
+        assertThat(drain()).containsExactlyInAnyOrder(3, 4, 5);
+    }
 }

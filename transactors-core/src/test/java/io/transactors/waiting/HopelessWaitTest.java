@@ -1,5 +1,11 @@
 package io.transactors.waiting;
 
+import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import static io.transactors.testing.Actors.await;
+import java.util.concurrent.CountDownLatch;
+import io.transactors.actor.Transactor;
+import io.transactors.insight.Insight;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.testing.Actors.awaitTrue;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -38,6 +44,9 @@ class HopelessWaitTest extends OnStage {
     private final Logger logger = (Logger) LoggerFactory.getLogger("io.transactors");
     private final ListAppender<ILoggingEvent> log = new ListAppender<>();
 
+    /** The wait graph some time after the warning. */
+    private String graph = "";
+
     @BeforeEach
     void captureTheLog() {
         log.list = new CopyOnWriteArrayList<>();
@@ -54,11 +63,17 @@ class HopelessWaitTest extends OnStage {
 
     private String theOnlyWarningOf(Runnable mistake) throws InterruptedException {
         Task<Void> block = stage.run(() -> runs.run(mistake));
-        awaitTrue("a warning", () -> !log.list.isEmpty());
-        Thread.sleep(WATCH_MILLIS);
+        String warning = theOnlyWarning();
         block.thread().interrupt();
         assertThat(block.failure()).isInstanceOf(TransactionInterruptedException.class);
         assertThat(runs.count()).isLessThanOrEqualTo(MOST_RUNS);
+        return warning;
+    }
+
+    private String theOnlyWarning() throws InterruptedException {
+        awaitTrue("a warning", () -> !log.list.isEmpty());
+        Thread.sleep(WATCH_MILLIS);
+        graph = Insight.waitGraph();
         assertThat(log.list).extracting(ILoggingEvent::getLevel).containsExactly(Level.WARN);
         return log.list.get(0).getFormattedMessage();
     }
@@ -120,5 +135,65 @@ class HopelessWaitTest extends OnStage {
         pool.forEach(worker -> worker.send(1L));
         pool.forEach(Worker::finish);
         assertThat(ids.balance.get()).isEqualTo(2);
+    }
+
+    @Test
+    void aBlockAloneAtABarrierAmongIdleActors() throws InterruptedException {
+        stage.ticketDesk("idle in a block");
+        stage.<Long>worker(ActorOptions.defaults().named("idle outside"), Worker::take);
+        SyncQueue<Long> work = new SyncQueue<>();
+        stage.start(work::take);
+        Barrier barrier = new Barrier(2);
+
+        String warning = theOnlyWarningOf(barrier::await);
+
+        assertThat(warning).containsIgnoringCase("barrier").contains("number of parties").doesNotContain("idle");
+        assertThat(graph).containsIgnoringCase("barrier");
+    }
+
+    @Test
+    void askingATransactorThatReceivesOutsideBlocks() throws InterruptedException {
+        Worker<Ask> plain = stage.worker(ActorOptions.defaults().named("plain"), own -> own.take().replyTo().send(1L));
+        Mailbox<Long> own = new Mailbox<>();
+
+        String warning = theOnlyWarningOf(() -> Stage.ask(plain, own));
+
+        assertThat(warning).contains("'plain'", "outside any block", "one atomic block");
+        assertThat(graph).contains("'plain'");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void askingATransactorThatNobodyHasStarted(boolean inABlock) throws InterruptedException {
+        Transactor<Ask> unstarted = new Transactor<>(ActorOptions.defaults().named("forgotten")) {
+            @Override
+            protected void run() {
+                atomic(() -> receive().replyTo().send(1L));
+            }
+        };
+        Mailbox<Long> own = new Mailbox<>(ActorOptions.defaults().named("replies"));
+        Task<Long> asker = stage.start(() -> inABlock ? atomic(() -> Stage.ask(unstarted, own)) : Stage.ask(unstarted, own));
+
+        assertThat(theOnlyWarning()).contains("'forgotten'", "start()");
+        assertThat(graph).contains("'replies'");
+        unstarted.start();
+        assertThat(asker.join()).isEqualTo(1);
+    }
+
+    @Test
+    void twoFullTransactorsThatSendToEachOtherOutsideBlocks() throws InterruptedException {
+        List<Worker<Long>> pair = new CopyOnWriteArrayList<>();
+        CountDownLatch known = new CountDownLatch(1);
+        for (String name : List.of("left", "right")) {
+            int other = 1 - pair.size();
+            pair.add(stage.worker(Stage.bounded(1).named(name), own -> {
+                await(known);
+                pair.get(other).send(1L);
+            }));
+        }
+        known.countDown();
+
+        assertThat(theOnlyWarning()).contains("'left'", "'right'", "trySend");
+        assertThat(graph).contains("room in transactor 'left'", "room in transactor 'right'");
     }
 }

@@ -1,5 +1,11 @@
 package io.transactors.waiting;
 
+import org.junit.jupiter.params.provider.ValueSource;
+import static io.transactors.testing.Actors.elsewhere;
+import static io.transactors.testing.Actors.await;
+import io.transactors.stm.TLong;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.CountDownLatch;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.options;
 import static io.transactors.testing.Actors.LIMIT;
@@ -211,5 +217,99 @@ class IdleHolderTest extends OnStage {
             });
             assertThat(Set.copyOf(pair)).isIn(Set.of(1L, 2L), Set.of(3L, 4L));
         });
+    }
+
+    /** Were the server lent to whoever has lost often, each loan would go to a stranger and fail. */
+    @Test
+    void manyPairsCallItAndThenExchangeMessages() {
+        List<Mailbox<Long>> boxes = Stream.generate(Mailbox<Long>::new).limit(60).toList();
+
+        stage.clients(boxes.size(), party -> {
+            List<Long> pair = atomic(() -> {
+                long mine = ids.call(1L);
+                boxes.get(party ^ 1).send(mine);
+                return List.of(mine, boxes.get(party).receive());
+            });
+            assertThat(Math.abs(pair.get(0) - pair.get(1))).isEqualTo(1);
+        });
+
+        assertThat(ids.balance.get()).isEqualTo(boxes.size());
+    }
+
+    @Test
+    void manyCallItAndThenMeetInPairs() {
+        Barrier pairs = new Barrier(2);
+        Runs runs = new Runs(Style.PLAIN);
+
+        stage.clients(60, party -> runs.run(() -> {
+            ids.call(1L);
+            pairs.await();
+        }));
+
+        assertThat(ids.balance.get()).isEqualTo(60);
+        runs.assertAtMostForEachCommit(10);
+    }
+
+    @Test
+    void manyCallItAndThenAskADeskThatHasCalledItFirst() {
+        Worker<Stage.Ask> desk = stage.worker(ActorOptions.defaults(), own -> atomic(() -> {
+            long id = ids.call(1L);
+            own.take().replyTo().send(id);
+        }));
+
+        stage.clients(20, party -> {
+            Mailbox<Long> own = new Mailbox<>();
+            assertThat(atomic(() -> Math.abs(ids.call(1L) - Stage.ask(desk, own)))).isEqualTo(1L);
+        });
+    }
+
+    @Test
+    void aLenderCommitsThoughItsGuestKeepsRollingBack() {
+        TLong rival = TLong.of(0);
+        Mailbox<Long> answers = new Mailbox<>();
+        CountDownLatch holds = new CountDownLatch(1);
+        AtomicBoolean answered = new AtomicBoolean();
+        Worker<Long> helper = stage.worker(ActorOptions.defaults(), own -> atomic(() -> {
+            own.take();
+            long id = ids.call(1L);
+            holds.countDown();
+            Stage.awaitBriefly(new CountDownLatch(1));
+            answers.send(id);
+        }));
+        Worker<Long> unlucky = stage.worker(ActorOptions.defaults(), own -> atomic(() -> {
+            own.take();
+            await(holds);
+            ids.call(0L);
+            if (!answered.get()) {
+                long seen = rival.get();
+                elsewhere(() -> rival.set(seen + 1));
+                rival.set(seen); }
+        }));
+
+        stage.run(() -> atomic(() -> {
+            helper.send(0L);
+            unlucky.send(0L);
+            return answers.receive();
+        })).join();
+        answered.set(true);
+
+        awaitTrue("the helper's commit", () -> ids.balance.get() == 1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {2, 5})
+    void helpersOfOneCoordinatorCallItBeforeTheyReceive(int count) {
+        Mailbox<Long> answers = new Mailbox<>();
+        List<Worker<Long>> helpers = Stream.generate(() -> stage.<Long>worker(
+                        ActorOptions.defaults(), own -> atomic(() -> answers.send(ids.call(1L) + own.take()))))
+                .limit(count)
+                .toList();
+
+        Task<Long> coordinator = stage.start(() -> atomic(() -> {
+            helpers.forEach(helper -> helper.send(0L));
+            return helpers.stream().mapToLong(helper -> answers.receive()).sum();
+        }));
+
+        assertThat(coordinator.join()).isEqualTo(count * (count + 1L) / 2);
     }
 }

@@ -1,5 +1,6 @@
 package io.transactors.waiting;
 
+import java.util.concurrent.locks.LockSupport;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.testing.Actors.awaitTrue;
 import static io.transactors.waiting.Stage.bounded;
@@ -97,5 +98,28 @@ class QueueStarvationTest extends OnStage {
             finished.set(true);
         });
         runs.assertAtMostForEachCommit(MOST_RUNS_A_COMMIT);
+    }
+
+    @Test
+    void aPlainSendGetsRoomAmongBlocksThatGoOverTheBound() {
+        Worker<Long> sink = stage.worker(bounded(2), Worker::take);
+        AtomicBoolean finished = new AtomicBoolean();
+
+        stage.clients(4 * WRITERS, client -> {
+            Account account = new Account(0);
+            while (client > 0 && !finished.get() && !Thread.currentThread().isInterrupted()) {
+                atomic(() -> {
+                    sink.send(account.call(1L));
+                    LockSupport.parkNanos(100_000);
+                });
+            }
+            for (int sent = 0; client == 0 && sent < 50; sent++) {
+                sink.send(0L);
+                copy.add(1);
+            }
+            finished.set(true);
+        });
+
+        assertThat(copy.get()).isEqualTo(50);
     }
 }

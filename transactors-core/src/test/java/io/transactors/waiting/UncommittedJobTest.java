@@ -1,5 +1,7 @@
 package io.transactors.waiting;
 
+import io.transactors.testing.OpenBlock;
+import io.transactors.sync.SyncQueue;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.testing.Actors.await;
 import static io.transactors.waiting.Stage.bounded;
@@ -163,5 +165,26 @@ class UncommittedJobTest extends OnStage {
                 .hasMessage("There is no job 7");
         answers.send(0L);
         assertThat(producer.join()).isZero();
+    }
+
+    @Test
+    void aProducerBehindADispatcherThatMeetsTheWorkerKeepsItIn() {
+        SyncQueue<Long> handOver = new SyncQueue<>();
+        CountDownLatch failed = new CountDownLatch(1);
+        Worker<Long> dispatcher = stage.worker(ActorOptions.defaults(), own -> atomic(() -> handOver.put(own.take())));
+        Task<Void> worker = stage.run(() -> atomic(() -> {
+            long id = handOver.take();
+            failed.countDown();
+            carryOut(id);
+        }));
+
+        OpenBlock producer = OpenBlock.after(() -> submit(7, dispatcher));
+        await(failed);
+        worker.awaitBlocked();
+        Stage.awaitBriefly(new CountDownLatch(1));
+        producer.commit();
+
+        worker.join();
+        assertDone(dispatcher, 1);
     }
 }

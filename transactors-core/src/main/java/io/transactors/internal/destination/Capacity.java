@@ -118,6 +118,11 @@ final class Capacity {
             return false;
         }
         used += wait.places;
+        RoomWait first = queue.iterator().next();
+        // Those who go over the bound could keep it full of tentative messages for ever.
+        if (first != wait && ++first.timesPassed > limit) {
+            first.pass();
+        }
         return true;
     }
 

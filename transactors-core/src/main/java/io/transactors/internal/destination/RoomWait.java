@@ -16,6 +16,9 @@ final class RoomWait implements WaitTarget {
     /** How many it needs; none after a commit. */
     final int places;
 
+    /** How many have left the queue while it was first. Guarded by the capacity. */
+    int timesPassed;
+
     private final Capacity capacity;
     private final boolean mayPass;
     private final Thread thread = Thread.currentThread();
@@ -78,8 +81,8 @@ final class RoomWait implements WaitTarget {
     @Override
     public void addHoldersTo(Holders holders) {
         capacity.destination.addConsumerTo(holders);
-        // Only the first looks at the senders, or each wait's work would grow with those who have gone over the bound.
-        if (places > 0 && (!mayPass || capacity.isFirst(this))) {
+        // If all looked at the senders, each wait's work would grow with those who have gone over the bound.
+        if (places > 0 && ((sender != null && (sender.sent != null || sender.holdsAServer())) || capacity.isFirst(this))) {
             for (Descriptor other : capacity.openSenders()) {
                 holders.transaction(other == sender ? null : other);
             }

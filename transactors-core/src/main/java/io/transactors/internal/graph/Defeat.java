@@ -18,6 +18,13 @@ public record Defeat(Reason reason, @Nullable Descriptor winner, Object prize) {
         /** It held a server that one of its own dependencies called, and so must come after that one. */
         CALLED_BY_DEPENDENCY,
         /** It shared a server with a transaction that did not become part of its group. */
-        FAILED_LOAN
+        FAILED_LOAN,
+        /** It had lent a server to a run that was then rolled back. */
+        GUEST_FELL;
+
+        /** Whether the run lost what it held, as then do all who shared that with it. */
+        boolean isAboutHolding() {
+            return this != FAILED_LOAN && this != GUEST_FELL;
+        }
     }
 }

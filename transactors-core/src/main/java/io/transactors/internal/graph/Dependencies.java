@@ -1,5 +1,7 @@
 package io.transactors.internal.graph;
 
+import java.util.EnumSet;
+import io.transactors.internal.cell.Clock;
 import io.transactors.internal.rerun.RollbackCause;
 import java.util.ArrayList;
 import java.util.List;
@@ -103,10 +105,11 @@ public final class Dependencies {
             return List.of();
         }
         List<Descriptor> dependencies = self.dependencies;
+        boolean maySeeLaterWork = self.loans != null && Loans.outlookLocked(self) == Loans.Outlook.DOUBTFUL;
         self.cause = RollbackCause.SELF_ROLLBACK; // has a meaning only if the rollback comes round to it
         List<Descriptor> aborted = spread(List.of(user));
         if (self.state == State.ABORTED) {
-            self.exceptionStands = dependencies == null || dependencies.stream().allMatch(d -> d.state.isFinished());
+            self.exceptionStands = !maySeeLaterWork && (dependencies == null || dependencies.stream().allMatch(d -> d.state.isFinished()));
         } else {
             self.cause = RollbackCause.DEPENDENCY;
         }
@@ -174,12 +177,12 @@ public final class Dependencies {
         origins.forEach(Dependencies::markAborted);
         for (int i = 0; i < aborted.size(); i++) {
             Descriptor next = aborted.get(i);
-            // Each of these is open or aborted: it cannot be committing while it is bound to one that had not
-            // committed.
-            for (Descriptor partner : next.loanPartners()) {
+            // Each of these is open or aborted: none can be committing while it is bound to an open run.
+            for (int j = 0; next.loans != null && j < next.loans.size(); j++) {
+                Loans.Loan loan = next.loans.get(j);
+                Descriptor partner = loan.partnerOf(next);
                 if (partner.state != State.ABORTED) {
-                    boolean sharesDefeat = next.defeat != null && next.defeat.reason() != Defeat.Reason.FAILED_LOAN;
-                    partner.defeat = sharesDefeat ? next.defeat : partner.defeat;
+                    loan.noteFallOf(next);
                     partner.blameless = blameless;
                     aborted.add(markAborted(partner));
                 }
@@ -219,6 +222,7 @@ public final class Dependencies {
                         continue;
                     }
                     dependent.poked = true;
+ dependent.dependencyCommittedAt = Clock.now();
                     if (dependent.state == State.ENDED || !dependent.waits.isEmpty()) {
                         poked = poked.isEmpty() ? new ArrayList<>() : poked;
                         poked.add(dependent);
@@ -248,6 +252,13 @@ public final class Dependencies {
 
     public static boolean hasOpenDependency(Descriptor run) {
         return !dependenciesOf(run, 1).isEmpty();
+    }
+
+    /** Whether something that {@code run} rests on, directly or not, has committed after {@code clock}. */
+    public static boolean hasSenderCommittedAfter(Descriptor run, long clock) {
+        return run.lock.locked(() -> Relatives.closure(List.of(run), EnumSet.of(Relatives.Link.DEPENDENCY), Integer.MAX_VALUE)
+                .stream()
+                .anyMatch(other -> other.dependencyCommittedAt > clock));
     }
 
     /** The newest {@code limit} dependencies that have not finished. */

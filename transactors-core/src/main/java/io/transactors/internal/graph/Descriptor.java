@@ -56,6 +56,12 @@ public abstract class Descriptor implements Participant {
     /** A dependency has committed since the last search, if there was one. Written under the group lock. */
     public volatile boolean poked;
 
+    /** The clock when a dependency last committed. Guarded by the group lock. */
+    long dependencyCommittedAt;
+
+    /** How often guests at its servers have taken the block's earlier runs along. Set before it holds anything. */
+    public int lentInVain;
+
     /** Its thread has been interrupted or is out of time, and asks the committing thread not to wait any longer. */
     public volatile boolean wantsOut;
 

@@ -19,6 +19,17 @@ public final class Loans {
         Descriptor partnerOf(Descriptor party) {
             return party == lender ? guest : lender;
         }
+
+        /** Tells the other party why it falls too. */
+        void noteFallOf(Descriptor party) {
+            Descriptor partner = partnerOf(party);
+            Defeat defeat = party.defeat;
+            if (defeat != null && defeat.reason().isAboutHolding()) {
+                partner.defeat = defeat;
+            } else if (partner == lender && partner.defeat == null) {
+                partner.defeat = new Defeat(Defeat.Reason.GUEST_FELL, null, server);
+            }
+        }
     }
 
     /** What a run that has thrown can still expect of the loans whose work it may have seen. */
@@ -83,17 +94,24 @@ public final class Loans {
     }
 
     public static Outlook outlook(Descriptor thrower) {
-        return thrower.lock.locked(() -> {
-            Set<Descriptor> parties = partiesWith(thrower);
-            if (parties.stream().allMatch(party -> Fellows.areKnown(thrower, party))) {
-                return Outlook.PROVEN;
-            }
-            Relatives relatives = Relatives.ofLocked(thrower, Integer.MAX_VALUE);
-            if (parties.stream().allMatch(relatives::isFellow)) {
-                return Outlook.PROVEN;
-            }
-            return parties.stream().allMatch(relatives::isDependency) ? Outlook.OPEN : Outlook.DOUBTFUL;
-        });
+        return thrower.lock.locked(() -> outlookLocked(thrower));
+    }
+
+    static Outlook outlookLocked(Descriptor thrower) {
+        Set<Descriptor> parties = partiesWith(thrower);
+        if (parties.stream().allMatch(party -> Fellows.areKnown(thrower, party))) {
+            return Outlook.PROVEN;
+        }
+        Relatives relatives = Relatives.ofLocked(thrower, Integer.MAX_VALUE);
+        if (parties.stream().allMatch(relatives::isFellow)) {
+            return Outlook.PROVEN;
+        }
+        return parties.stream().allMatch(relatives::isDependency) ? Outlook.OPEN : Outlook.DOUBTFUL;
+    }
+
+    /** Whether all who share a server with {@code lender} on loan have come to a wait. */
+    public static boolean areGuestsAsleep(Descriptor lender) {
+        return lender.lock.locked(() -> lender.loanPartners().stream().allMatch(Descriptor::isAsleep));
     }
 
     /** Rolls a run back, with all who share servers with it, as if its loans had failed. */

@@ -1,5 +1,6 @@
 package io.transactors.internal.group;
 
+import io.transactors.internal.waiting.Setbacks;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
@@ -34,12 +35,14 @@ public final class GroupMember extends Descriptor {
     public boolean hasPlaces;
 
     /** Counts the run's rounds of calls on other threads, and names the last in which one was not joined. */
-    public int forkRounds;
+    public volatile int forkRounds;
 
-    public int lastFailedForkRound = -1;
+    public volatile int lastFailedForkRound = -1;
 
     GroupMember(Txn txn) {
         super(txn);
+        Setbacks past = Setbacks.ifAny(txn.history);
+        lentInVain = past == null ? 0 : past.lentInVain();
     }
 
     /** The run's descriptor, made on first use. */
@@ -57,6 +60,11 @@ public final class GroupMember extends Descriptor {
     /** Counts requests that a server has undone but their caller has not. The run commits only if there are none. */
     public void countOrphans(int change) {
         orphanedRequests += change;
+    }
+
+    @Override
+    public boolean isEmptyHanded() {
+        return super.isEmptyHanded() && !hasSharedAServer;
     }
 
     public void noteSharedServer() {

@@ -169,9 +169,9 @@ final class Termination {
         if (self.lock.locked(() -> self.state == State.ABORTED && !self.exceptionStands)) {
             throw txn.signal(self.cause);
         }
-        if (self.poked && txn.isPinned()) {
-            throw txn.signal(
-                    RollbackCause.CONFLICT); // it may have missed a sender's rows, and no version would show that
+        // It may have missed a sender's rows, and no version would show that.
+        if (txn.isPinned() && (self.poked || Dependencies.hasSenderCommittedAfter(self, txn.snapshot()))) {
+            throw txn.signal(RollbackCause.CONFLICT);
         }
     }
 

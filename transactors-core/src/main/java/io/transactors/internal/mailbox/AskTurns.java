@@ -1,5 +1,8 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.waiting.Precedence;
+import org.jspecify.annotations.Nullable;
+import java.util.concurrent.TimeUnit;
 import io.transactors.internal.graph.Holding;
 import io.transactors.internal.graph.Reservation;
 import io.transactors.internal.group.GroupMember;
@@ -16,11 +19,13 @@ import java.util.concurrent.locks.LockSupport;
  * each commit would make the rest stale again.
  */
 final class AskTurns implements WaitTarget {
-    private final Object receiver;
+    private static final long LOOK_EVERY = TimeUnit.MILLISECONDS.toNanos(3);
+
+ private final Object receiver;
 
     // Guarded by this.
     private final Set<Thread> queue = new LinkedHashSet<>(2);
-    private boolean taken;
+    private @Nullable Turn current;
     private long turns;
 
     AskTurns(Object receiver) {
@@ -34,15 +39,20 @@ final class AskTurns implements WaitTarget {
         try (Blocked blocked = new Blocked(txn, Blocked.Kind.PAUSE, this)) {
             long seen = -1;
             long until = 0;
+            Turn stalled = null;
             while (true) {
+                Turn ahead;
                 synchronized (this) {
                     queue.add(thread);
-                    if (!taken && queue.iterator().next() == thread) {
-                        run.hold(new Turn());
-                        taken = true;
+                    boolean isNext = queue.iterator().next() == thread;
+                    if (isNext && (current == null || current == stalled)) {
+                        Turn turn = new Turn(run);
+                        run.hold(turn);
+                        current = turn;
                         turns++;
                         return true;
                     }
+                    ahead = isNext ? current : null;
                     if (seen != turns) {
                         seen = turns;
                         until = Deadline.after(patienceNanos);
@@ -51,7 +61,11 @@ final class AskTurns implements WaitTarget {
                 if (Deadline.hasPassed(until)) {
                     return false;
                 }
-                blocked.park(until);
+                if (ahead != null && Precedence.isLeftSleeping(ahead.run)) {
+                    stalled = ahead; // the receiver may answer several askers in one block, and so wait for this one
+                } else {
+                    blocked.park(ahead == null ? until : Math.min(until, Deadline.after(LOOK_EVERY)));
+                }
             }
         } finally {
             synchronized (this) {
@@ -62,17 +76,25 @@ final class AskTurns implements WaitTarget {
     }
 
     private void wakeNext() {
-        if (!taken && !queue.isEmpty()) {
+        if (!queue.isEmpty()) {
             LockSupport.unpark(queue.iterator().next());
         }
     }
 
     private final class Turn extends Holding {
+        final GroupMember run;
+
+        Turn(GroupMember run) {
+            this.run = run;
+        }
+
         @Override
         public void release() {
             synchronized (AskTurns.this) {
-                taken = false;
-                wakeNext();
+                if (current == this) {
+                    current = null;
+                    wakeNext();
+                }
             }
         }
     }

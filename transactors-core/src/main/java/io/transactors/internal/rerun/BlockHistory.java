@@ -28,6 +28,9 @@ public final class BlockHistory {
     /** How often it has given up a connection without being sure to have stood in another block's way. */
     public int letGoInVain;
 
+    /** The cell at which an eager run last waited for an older writer. */
+    public @Nullable Cell contested;
+
     /** A wait that the next run makes first, while it holds nothing. */
     public @Nullable Runnable beforeNextRun;
 

@@ -206,6 +206,11 @@ final class Admission {
         return transaction.admits(caller);
     }
 
+    /** Counts a guest before it is bound to its lender, unless that would make more than {@code mostUsers}. */
+    synchronized boolean tryCountGuest(ServerTransaction transaction, int mostUsers) {
+        return transaction.tryCountGuest(mostUsers);
+    }
+
     /** Lets {@code caller} use {@code transaction}, whose fate it now shares. */
     synchronized void admit(ServerTransaction transaction, Descriptor caller, Place place) {
         transaction.addUser(caller);

@@ -75,7 +75,7 @@ public final class ForkedCalls<R extends @Nullable Object> implements Blocked.Ha
             throw failure;
         } finally {
             if (outer == null) {
-                caller.forkRounds++;
+                caller.forkRounds = caller.forkRounds + 1; // rounds begin one at a time
             }
         }
     }

@@ -19,7 +19,7 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
     /** Cuts a patient spin short: until it queues, a caller that holds other servers is in no search for cycles. */
     private static final int SPINS = 100;
 
-    private record Offer(Descriptor holder, boolean onLoan) {}
+    private record Offer(Descriptor holder, boolean onLoan, int mostUsers) {}
 
     /** When it took its place. Guarded by the admission. */
     long since;
@@ -85,7 +85,7 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
             }
             Descriptor holder = holder();
             if (holder != null && Relatives.areKnownFellows(holder, request.caller)) {
-                offer = new Offer(holder, false);
+                offer = new Offer(holder, false, Integer.MAX_VALUE);
             }
             if (!sleep(blocked, deadline, patienceNanos)) {
                 return false;
@@ -170,10 +170,8 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
             return true;
         }
         request.txn.unlessAbandoned(() -> {
-            if (!made.onLoan || Loans.lend(made.holder, request.caller, request.server)) {
-                admission.admit(open, request.caller, this);
-                joined = open;
-            }
+            if (!made.onLoan || (admission.tryCountGuest(open, made.mostUsers) && Loans.lend(made.holder, request.caller, request.server))) {
+ admission.admit(open, request.caller, this); joined = open; }
         });
         Blocked.wakeWaitsFor(request.server, request.caller);
         return true;
@@ -212,8 +210,7 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
     }
 
     @Override
-    public void offer(Descriptor holder, boolean onLoan) {
-        offer = new Offer(holder, onLoan);
+    public void offer(Descriptor holder, boolean onLoan, int mostUsers) { offer = new Offer(holder, onLoan, mostUsers);
         wake();
     }
 

@@ -32,7 +32,8 @@ final class ServerTransaction extends Holding {
 
     private final long firstDeadline;
     private @Nullable Set<Descriptor> otherUsers;
-    private long requests;
+    private int guests;
+ private long requests;
     private Descriptor lastCaller;
 
     /** The first request since which only {@link #lastCaller} has called. */
@@ -62,8 +63,15 @@ final class ServerTransaction extends Holding {
         }
     }
 
+    /** The owner and its guests. */
     int users() {
-        return otherUsers == null ? 1 : 1 + otherUsers.size();
+        return 1 + guests;
+    }
+
+    boolean tryCountGuest(int mostUsers) {
+        boolean fits = users() < mostUsers;
+        guests += fits ? 1 : 0;
+        return fits;
     }
 
     void begin(Request request) {

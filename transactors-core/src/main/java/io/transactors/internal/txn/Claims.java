@@ -49,6 +49,12 @@ public final class Claims {
         txn.extras().claim = claim;
         txn.budget = 0;
         txn.extras().operationsSinceValidation = 0;
+        Cell contested = history.contested;
+        if (contested != null) { // it waits before it reads, or each commit would make all who wait run again
+            history.contested = null;
+            touch(txn, claim, contested, false);
+            txn.snapshot = Clock.now();
+        }
         if (starved >= 0) {
             // A run with a database connection cannot extend its snapshot, so it must claim before it starts.
             history.culprits().forEach(claim::watch);
@@ -111,7 +117,8 @@ public final class Claims {
      * no graph shows. That is likely if it has communicated, as at a barrier, and then the wait is short.
      */
     private static void awaitWriter(Txn txn, Claim older, Cell cell) {
-        long shortWait = patience(txn.history().losses());
+        txn.history().contested = cell;
+ long shortWait = patience(txn.history().losses());
         long longWait = Math.max(shortWait, PATIENCE_WITH_LONE_WRITER);
         try (Wait wait = new Wait(txn, cell)) {
             while (older.isActive() && !Thread.currentThread().isInterrupted()) {

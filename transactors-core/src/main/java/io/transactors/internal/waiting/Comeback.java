@@ -29,6 +29,11 @@ public final class Comeback implements WaitTarget {
         Txn txn = loser.txn;
         Setbacks past = Setbacks.of(txn.history());
         Blocked receive = past.takeFellIn(loser);
+        if (defeat.reason() == Defeat.Reason.GUEST_FELL) {
+            past.noteLentInVain(); // nobody needs it to pause
+            return;
+        }
+        past.noteAddresseesOf(loser);
         boolean wasIdle = defeat.reason() == Defeat.Reason.IDLE || (receive != null && loser.sent == null);
         if (wasIdle) {
             txn.history().excuseLoss();

@@ -1,5 +1,6 @@
 package io.transactors.internal.waiting;
 
+import java.util.function.Predicate;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Relatives;
 import io.transactors.internal.support.Deadline;
@@ -17,6 +18,9 @@ final class Deadlocks {
     /** How many edges a waiter looks at itself. Whatever lies further off is the detector's to find. */
     static final int NEARBY = 32;
 
+    private static final List<Predicate<Deadlocks>> RULES =
+            List.of(Sharing::settle, Victims::breakCycles, HeldExceptions::release, IdleHolders::evict);
+
     final WaitGraph graph;
     final long now = Deadline.now();
     private final Map<Descriptor, @Nullable Relatives> relatives = new HashMap<>();
@@ -33,10 +37,25 @@ final class Deadlocks {
     /** Returns whether it let somebody go on. The graph is then out of date, so it applies no further rule. */
     static boolean resolve(WaitGraph graph) {
         Deadlocks search = new Deadlocks(graph);
-        return Sharing.settle(search)
-                || Victims.breakCycles(search)
-                || HeldExceptions.release(search)
-                || IdleHolders.evict(search);
+        for (Predicate<Deadlocks> rule : RULES) {
+            if (rule.test(search)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Applies every rule, to a new graph if need be, so that a busy corner does not keep the later rules from the rest. */
+    static boolean resolveAll(WaitGraph graph) {
+        Deadlocks search = new Deadlocks(graph);
+        boolean resolved = false;
+        for (Predicate<Deadlocks> rule : RULES) {
+            if (rule.test(search)) {
+                resolved = true;
+                search = new Deadlocks(new WaitGraph(Blocked.watched(), WaitGraph.WHOLE));
+            }
+        }
+        return resolved;
     }
 
     /** Null if there are more than this search may look at. */

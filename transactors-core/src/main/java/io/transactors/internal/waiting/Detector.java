@@ -85,7 +85,7 @@ public final class Detector {
         while (needed) {
             try {
                 needed = step();
-            } catch (RuntimeException | VirtualMachineError failure) {
+            } catch (RuntimeException | Error failure) {
                 Log.get().error("The search for deadlocks failed, and will be tried again.", failure);
                 LockSupport.parkNanos(LONGEST_ROUND);
             }
@@ -156,11 +156,11 @@ public final class Detector {
 
     private void lookAtAll() {
         WaitGraph graph = new WaitGraph(Blocked.watched(), WaitGraph.WHOLE);
-        if (Deadlocks.resolve(graph)) {
+        if (Deadlocks.resolveAll(graph)) {
             lastChange = Deadline.now();
-        } else {
-            report.warnOfLongWaits(graph);
+            graph = new WaitGraph(Blocked.watched(), WaitGraph.WHOLE);
         }
+        report.warnOfLongWaits(graph);
         nodesInRound = graph.nodes.size();
         lastRound = Deadline.now();
     }

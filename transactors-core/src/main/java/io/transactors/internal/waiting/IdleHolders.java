@@ -1,5 +1,6 @@
 package io.transactors.internal.waiting;
 
+import io.transactors.internal.support.Deadline;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Demand;
 import io.transactors.internal.graph.Dependencies;
@@ -58,7 +59,9 @@ final class IdleHolders {
             Relatives relatives = victim == null ? null : search.relativesOf(victim);
             Demand demand = relatives == null ? null : holding.demand(relatives::takesAlong);
             if (victim != null && demand != null && search.now - demand.since() >= PATIENCE) {
-                return Dependencies.defeat(victim, new Defeat(Defeat.Reason.IDLE, demand.waiter(), holding.toString()));
+                Descriptor waiter = demand.waiter();
+                return (isServer && waiter != null && Sharing.settleFor(waiter, search.graph.limit))
+                        || Dependencies.defeat(victim, new Defeat(Defeat.Reason.IDLE, waiter, holding.toString()));
             }
         }
         return false;
@@ -79,7 +82,8 @@ final class IdleHolders {
 
     /** Room that sleepers have filled with tentative messages may never come free, so the waiter goes over the bound. */
     private static boolean passSleepingSenders(Deadlocks search, Node node, Blocked room) {
-        if (search.now - room.since < PATIENCE || !room.target.mayPass() || search.graph.reachesRunning(node)) {
+        boolean mayPass = room.target.mayPass() || (node.run == null && room.wakeBy == Deadline.NEVER);
+        if (search.now - room.since < PATIENCE || !mayPass || search.graph.reachesRunning(node)) {
             return false;
         }
         for (Edge edge : node.edges) {

@@ -43,6 +43,15 @@ public final class Precedence {
                 : Participant.Deference.GO_AHEAD;
     }
 
+    /** Whether {@code run} has slept for a while, and nobody is at work for it. */
+    public static boolean isLeftSleeping(Descriptor run) {
+        if (!run.isAsleep()) {
+            return false;
+        }
+        WaitGraph graph = new WaitGraph(run, WaitGraph.WHOLE);
+        return isLeftSleeping(graph, graph.nodes.get(0));
+    }
+
     /** With nobody at work for it, it may be waiting for the writer's next block. */
     private static boolean isLeftSleeping(WaitGraph graph, Node older) {
         long now = Deadline.now();

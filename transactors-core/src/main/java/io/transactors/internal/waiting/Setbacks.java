@@ -1,5 +1,8 @@
 package io.transactors.internal.waiting;
 
+import io.transactors.internal.graph.Tentative;
+import java.util.List;
+import java.util.ArrayList;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.rerun.BlockHistory;
@@ -18,6 +21,8 @@ public final class Setbacks {
     private static final long FIRST_PATIENCE_BEFORE_LOAN = TimeUnit.MILLISECONDS.toNanos(20);
     private static final long FIRST_PATIENCE_WITH_RESERVATION = TimeUnit.MILLISECONDS.toNanos(250);
     private static final int LOSSES_BEFORE_LOAN = 2;
+ private static final int LOSSES_BEFORE_GUESS = 6;
+ private static final int MOST_ADDRESSEES = 16;
     private static final int MOST_DOUBLINGS = 16;
 
     private int defeats;
@@ -28,7 +33,12 @@ public final class Setbacks {
     private int serversLost;
 
     private @Nullable Object meetingLostAt;
+
+    /** Where the last messages of its last lost run went. */
+    private List<Object> addressees = List.of();
+
     private int failedLoans;
+ private int lentInVain;
     private int missedReservations;
     private long exceptionsHeldNanos;
 
@@ -89,6 +99,27 @@ public final class Setbacks {
         return Math.min(LONGEST_PAUSE, doubled(FIRST_PAUSE, defeats++));
     }
 
+    synchronized void noteAddresseesOf(Descriptor loser) {
+        addressees = new ArrayList<>(2);
+        for (Tentative sent = loser.sent; sent != null && addressees.size() < MOST_ADDRESSEES; sent = sent.earlier) {
+            if (sent instanceof WaitTarget delivery) {
+                addressees.add(delivery.subject());
+            }
+        }
+    }
+
+    synchronized boolean hadSentTo(Object mailbox) {
+        return addressees.contains(mailbox);
+    }
+
+    synchronized void noteLentInVain() {
+        lentInVain++;
+    }
+
+    public synchronized int lentInVain() {
+        return lentInVain;
+    }
+
     synchronized int defeats() {
         return defeats;
     }
@@ -112,6 +143,11 @@ public final class Setbacks {
         return serversLost >= doubled(LOSSES_BEFORE_LOAN, failedLoans);
     }
 
+    /** Whether it has lost so often that a loan is worth a try though nothing links it to the holder. */
+    synchronized boolean hasNothingToLose() {
+        return serversLost >= doubled(LOSSES_BEFORE_GUESS, failedLoans);
+    }
+
     synchronized @Nullable Object meetingLostAt() {
         return meetingLostAt;
     }
@@ -121,8 +157,11 @@ public final class Setbacks {
     }
 
     /** How long a call queues before it borrows, so that a lender which it has made run again gets to commit. */
-    synchronized long patienceBeforeLoan() {
-        return failedLoans == 0 ? 0 : doubled(FIRST_PATIENCE_BEFORE_LOAN, 2 * (failedLoans - 1));
+    static long patienceBeforeLoan(@Nullable Setbacks caller, Descriptor lender) {
+        int failed = caller == null ? 0 : caller.failedLoans();
+        return Math.max(
+                failed == 0 ? 0 : doubled(FIRST_PATIENCE_BEFORE_LOAN, 2 * (failed - 1)),
+                lender.lentInVain == 0 ? 0 : doubled(FIRST_PAUSE, lender.lentInVain - 1));
     }
 
     synchronized long patienceWithReservation() {

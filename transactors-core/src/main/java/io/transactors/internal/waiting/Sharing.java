@@ -1,5 +1,13 @@
 package io.transactors.internal.waiting;
 
+import io.transactors.internal.waiting.WaitGraph.Node;
+import io.transactors.internal.waiting.WaitGraph.Edge;
+import io.transactors.internal.graph.Loans;
+import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import java.util.Map;
+import java.util.HashSet;
+import java.util.HashMap;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
@@ -14,14 +22,38 @@ import java.util.Objects;
  * after it, and is rolled back. Anybody else waits.
  */
 public final class Sharing {
+    private static final int ANY_NUMBER = Integer.MAX_VALUE;
+
     private enum Verdict {
         WAIT,
         SHARE,
         LEND,
-        ROLL_BACK_HOLDER
+        ROLL_BACK_HOLDER,
+        /** No dependency links the two. */
+        STRANGERS
     }
 
-    private Sharing() {}
+    /** Those to whom a holder's messages lead, and whether one of these has yet to take its message. */
+    private record Addressees(Set<Node> all, boolean hasMessageWaiting) {
+        static Addressees of(Node holder) {
+            Set<Node> all = WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE || edge.from().isMessages);
+            return new Addressees(all, all.stream()
+                    .filter(node -> node.isMessages)
+                    .flatMap(node -> node.edges.stream())
+                    .anyMatch(edge -> edge.kind() == WaitGraph.Kind.QUEUE));
+        }
+    }
+
+    private final Deadlocks search;
+
+    private final Map<Node, Addressees> addressees = new HashMap<>();
+
+    /** The holders to whom this search has sent a guest on a guess. */
+    private final Set<Descriptor> guessedFor = new HashSet<>();
+
+    private Sharing(Deadlocks search) {
+        this.search = search;
+    }
 
     /** For a run that has just got a server, for which those that it depends on may be queuing too. */
     public static void settleAround(Descriptor holder) {
@@ -30,72 +62,108 @@ public final class Sharing {
         }
     }
 
+    /** For a caller for whose sake a holder is about to be rolled back. Returns whether that is now needless. */
+    static boolean settleFor(Descriptor caller, int limit) {
+        return settle(new Deadlocks(new WaitGraph(caller, limit)));
+    }
+
     static boolean settle(Deadlocks search) {
+        Sharing sharing = new Sharing(search);
         boolean settled = false;
-        for (WaitGraph.Edge edge : search.graph.queueEdges) {
+        for (Edge edge : search.graph.queueEdges) {
             Blocked call = edge.via();
             if (call != null && call.target instanceof WaitTarget.ServerQueue queue && !call.closed) {
                 Descriptor holder = queue.holder();
-                settled |= holder != null && holder.state.isOpen() && settle(search, call, queue, holder);
+                settled |= holder != null && holder.state.isOpen() && sharing.settle(edge, call, queue, holder);
             }
         }
         return settled;
     }
 
-    private static boolean settle(Deadlocks search, Blocked call, WaitTarget.ServerQueue queue, Descriptor holder) {
-        Verdict verdict = judge(search, call, queue, holder);
-        if (verdict == Verdict.ROLL_BACK_HOLDER) {
-            queue.promote(!queue.isFreedByRollbackOf(holder));
-            Dependencies.defeat(
-                    holder, new Defeat(Defeat.Reason.CALLED_BY_DEPENDENCY, call.descriptor, queue.subject()));
-        } else if (verdict != Verdict.WAIT) {
-            queue.offer(holder, verdict == Verdict.LEND);
+    private boolean settle(Edge edge, Blocked call, WaitTarget.ServerQueue queue, Descriptor holder) {
+        Verdict verdict = judge(call, holder);
+        switch (verdict) {
+            case ROLL_BACK_HOLDER -> {
+                queue.promote(!queue.isFreedByRollbackOf(holder));
+                Dependencies.defeat(
+                        holder, new Defeat(Defeat.Reason.CALLED_BY_DEPENDENCY, call.descriptor, queue.subject()));
+            }
+            case SHARE, LEND -> queue.offer(holder, verdict == Verdict.LEND, ANY_NUMBER);
+            case STRANGERS -> {
+                Setbacks past = Setbacks.ifAny(call.history);
+                int mostUsers = past == null ? 0 : mostUsersWith(past, edge, queue, holder);
+                if (mostUsers == 0 || queue.users() >= mostUsers) {
+                    return false;
+                }
+                queue.offer(holder, true, mostUsers);
+            }
+            case WAIT -> {}
         }
         return verdict != Verdict.WAIT;
     }
 
-    private static Verdict judge(Deadlocks search, Blocked call, WaitTarget.ServerQueue queue, Descriptor holder) {
+    private Verdict judge(Blocked call, Descriptor holder) {
         Descriptor caller = Objects.requireNonNull(call.descriptor);
+        if (!Relatives.mayBe(holder, caller)) {
+            return Verdict.STRANGERS;
+        }
+        if (Relatives.areKnownFellows(holder, caller)) {
+            return Verdict.SHARE;
+        }
+        Relatives relatives = search.relativesOf(holder);
+        if (relatives == null) {
+            return Verdict.WAIT;
+        }
+        if (relatives.isFellow(caller)) {
+            return Verdict.SHARE;
+        }
+        if (relatives.sharesFate(caller)) {
+            return Verdict.LEND; // an earlier loan binds them, so neither can go first
+        }
         Setbacks past = Setbacks.ifAny(call.history);
         boolean hasLostOften = past != null && past.keepsLosingServers();
-        if (Relatives.mayBe(holder, caller)) {
-            if (Relatives.areKnownFellows(holder, caller)) {
-                return Verdict.SHARE;
-            }
-            Relatives relatives = search.relativesOf(holder);
-            if (relatives == null) {
-                return Verdict.WAIT;
-            }
-            if (relatives.isFellow(caller)) {
-                return Verdict.SHARE;
-            }
-            if (relatives.sharesFate(caller)) {
-                return Verdict.LEND; // an earlier loan binds them, so neither can go first
-            }
-            if (relatives.isDependency(caller)) {
-                return hasLostOften ? Verdict.LEND : Verdict.ROLL_BACK_HOLDER;
-            }
-            if (relatives.isCoworker(caller)) {
-                if (past == null || search.now - call.since >= past.patienceBeforeLoan()) {
-                    return Verdict.LEND;
-                }
-                return hasLostOften && !relatives.takesAlong(caller) ? Verdict.LEND : Verdict.WAIT;
-            }
+        if (relatives.isDependency(caller)) {
+            return hasLostOften ? Verdict.LEND : Verdict.ROLL_BACK_HOLDER;
         }
-        return past != null && mayBeAwaited(past, queue, holder) ? Verdict.LEND : Verdict.WAIT;
+        if (!relatives.isCoworker(caller)) {
+            return Verdict.STRANGERS;
+        }
+        boolean hasWaited = search.now - call.since >= Setbacks.patienceBeforeLoan(past, holder);
+        return hasWaited || (hasLostOften && !relatives.takesAlong(caller)) ? Verdict.LEND : Verdict.WAIT;
     }
 
-    /** Whether the caller's earlier losses suggest that it is the one for whom the holder sleeps. */
-    private static boolean mayBeAwaited(Setbacks past, WaitTarget.ServerQueue queue, Descriptor holder) {
-        for (Blocked wait : Blocked.waitsOf(holder)) {
-            if (wait.kind != Blocked.Kind.RECEIVE || wait.isOver()) {
-                continue;
-            }
-            if (wait.target instanceof WaitTarget.MeetingPlace meeting && past.meetingLostAt() != null) {
-                return past.meetingLostAt() == meeting.otherSide() && queue.users() < meeting.parties();
-            }
-            return past.keepsLosingServers();
+    /**
+     * If the caller's earlier losses suggest that it is the one for whom the holder sleeps: how many may use the server once
+     * it is in. Otherwise zero. Each guest too many would make the loan fail for all.
+     */
+    private int mostUsersWith(Setbacks past, Edge call, WaitTarget.ServerQueue queue, Descriptor holder) {
+        Blocked receive = openReceiveOf(holder);
+        if (receive != null && receive.target instanceof WaitTarget.MeetingPlace meeting && past.meetingLostAt() != null) {
+            return past.meetingLostAt() == meeting.otherSide() ? meeting.parties() : 0;
         }
-        return false;
+        Setbacks holderPast = receive == null ? null : Setbacks.ifAny(receive.history);
+        boolean hasLostOften = past.keepsLosingServers();
+        if (!hasLostOften && (past.failedLoans() > 0 || holderPast == null || !holderPast.keepsLosingServers())) {
+            return 0;
+        }
+        Addressees awaited = addressees.computeIfAbsent(call.to(), Addressees::of);
+        if (awaited.all.contains(call.from())) {
+            return ANY_NUMBER;
+        }
+        if (receive == null || !hasLostOften) { return 0; }
+ int users = queue.users(); // first, so that a guest that comes in meanwhile voids the offer
+        boolean isLikely = past.hadSentTo(receive.target.subject()) || (past.hasNothingToLose() && !awaited.hasMessageWaiting);
+        return isLikely && Loans.areGuestsAsleep(holder) && guessedFor.add(holder) ? users + 1 : 0;
+    }
+
+    
+
+    private static @Nullable Blocked openReceiveOf(Descriptor holder) {
+        for (Blocked wait : Blocked.waitsOf(holder)) {
+            if (wait.kind == Blocked.Kind.RECEIVE && !wait.isOver()) {
+                return wait;
+            }
+        }
+        return null;
     }
 }

@@ -1,5 +1,6 @@
 package io.transactors.internal.waiting;
 
+import java.util.function.Function;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
@@ -99,7 +100,8 @@ final class Victims {
                 return true;
             }
         }
-        Choice choice = choose(queues);
+        Choice choice = choose(queues, this::holdersBehind);
+ choice = choice != null ? choice : choose(queues, this::endedHoldersBehind);
         if (choice == null
                 || (inDoubt && stood < (isYoungerThanWaiter(choice) ? GRACE_IN_DOUBT : GRACE_IN_DOUBT_OF_ELDER))) {
             return false;
@@ -138,11 +140,11 @@ final class Victims {
                 .orElse(0);
     }
 
-    private @Nullable Choice choose(List<Edge> queues) {
+    private @Nullable Choice choose(List<Edge> queues, Function<Edge, List<Node>> holders) {
         Choice youngest = null;
         Choice youngestThatFrees = null;
         for (Edge edge : queues) {
-            for (Node holder : holdersBehind(edge)) {
+            for (Node holder : holders.apply(edge)) {
                 BlockHistory history = historyOf(holder);
                 Descriptor victim = holder.run;
                 if (victim == null
@@ -170,12 +172,25 @@ final class Victims {
             return List.of(queue.to());
         }
         return holdersOfReceiver.computeIfAbsent(queue.to(), receiver -> {
-            List<Node> holders = new ArrayList<>(WaitGraph.reach(
-                    receiver, edge -> edge.kind() == WaitGraph.Kind.DEPENDENCY && cycles.contain(edge)));
+            List<Node> holders = new ArrayList<>(sendersOf(receiver));
             // One that has ended is only a link in the chain.
             holders.removeIf(node -> node.edges.stream().noneMatch(edge -> edge.via() != null && cycles.contain(edge)));
             return holders;
         });
+    }
+
+    /**
+     * The last resort: those that keep a receiver and have ended, and now wait only for the asker. If the receiver itself has
+     * a message of the asker's, that has asked twice, which no rollback cures.
+     */
+    private List<Node> endedHoldersBehind(Edge queue) {
+        boolean hasAskedTwice = queue.to().edges.stream()
+                .anyMatch(edge -> edge.kind() == WaitGraph.Kind.DEPENDENCY && edge.to().run == queue.from().run);
+        return !queue.from().isMessages || hasAskedTwice ? List.of() : List.copyOf(sendersOf(queue.to()));
+    }
+
+    private Set<Node> sendersOf(Node receiver) {
+        return WaitGraph.reach(receiver, edge -> edge.kind() == WaitGraph.Kind.DEPENDENCY && cycles.contain(edge));
     }
 
     private static boolean frees(Edge queue) {

@@ -101,7 +101,7 @@ final class WaitGraph {
     private final Map<Object, Node> actors = new HashMap<>();
     private final Map<Descriptor, Node> messages = new HashMap<>();
     private int budget;
-    private boolean @Nullable [] reachesRunning;
+    private @Nullable Set<Node> reachesRunning;
 
     WaitGraph(Collection<Blocked> roots, int limit) {
         this.limit = limit;
@@ -257,18 +257,24 @@ final class WaitGraph {
     /** Whether something that {@code node} waits for, directly or not, can go on by itself. */
     boolean reachesRunning(Node node) {
         if (reachesRunning == null) {
-            List<List<Node>> waiters = new ArrayList<>(nodes.size());
-            nodes.forEach(each -> waiters.add(new ArrayList<>(1)));
-            nodes.forEach(each ->
-                    each.edges.forEach(edge -> waiters.get(edge.to.index).add(each)));
-            List<Node> running = new ArrayList<>(nodes);
-            running.removeIf(each -> !each.running);
-            reachesRunning = new boolean[nodes.size()];
-            for (Node reached : walk(running, each -> waiters.get(each.index))) {
-                reachesRunning[reached.index] = true;
-            }
+            reachesRunning = leadingTo(nodes.stream().filter(each -> each.running).toList(), edge -> true);
         }
-        return reachesRunning[node.index];
+        return reachesRunning.contains(node);
+    }
+
+    /** Whether the search came to its end within its limit. */
+    boolean isComplete() {
+        return budget > 0;
+    }
+
+    /** The {@code goals} and all that lead to one along the edges that {@code usable} accepts. */
+    Set<Node> leadingTo(List<Node> goals, Predicate<Edge> usable) {
+        List<List<Node>> waiters = new ArrayList<>(nodes.size());
+        nodes.forEach(each -> waiters.add(new ArrayList<>(1)));
+        for (Node node : nodes) {
+            node.edges.stream().filter(usable).forEach(edge -> waiters.get(edge.to.index).add(node));
+        }
+        return walk(goals, each -> waiters.get(each.index));
     }
 
     /** {@code start} and all that it leads to along the edges that {@code usable} accepts, nearest first. */

@@ -26,11 +26,11 @@ public interface WaitTarget {
         @Nullable
         Descriptor holder();
 
-        /** How many runs use the server's open transaction. */
+        /** Counts the holder, and those to whom it has lent the server. */
         int users();
 
-        /** Lets the caller join {@code holder}, if that still has the server when the caller wakes. */
-        void offer(Descriptor holder, boolean onLoan);
+        /** Lets the caller join {@code holder}, if that still has the server when the caller wakes, and users are fewer than {@code mostUsers}. */
+        void offer(Descriptor holder, boolean onLoan, int mostUsers);
     }
 
     /** A party's wait at a meeting. Its {@link #subject} is the side on which it waits. */
