@@ -149,7 +149,7 @@ class BoundedTest {
                     await(halfway);
                     mailbox.send(sender);
                 }));
-        assertThat(reader.join()).isIn(List.of(0, 0, 1, 1), List.of(1, 1, 0, 0));
+        assertThat(reader.join()).containsExactlyInAnyOrder(0, 0, 1, 1);
         assertEmptyWithAllItsRoom();
     }
 

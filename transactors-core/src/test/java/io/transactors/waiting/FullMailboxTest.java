@@ -197,15 +197,17 @@ class FullMailboxTest extends OnStage {
     void aPlainSendPassesASleeperWhoseTentativeMessagesFillTheMailbox() {
         assertThat(drain()).containsExactly(1, 2);
         Task<Integer> sleeper = stage.start(() -> atomic(() -> {
-            full.send(3);
-            full.send(4);
-            return other.receive();
-        })).awaitBlocked();
+                    full.send(3);
+                    full.send(4);
+                    return other.receive();
+                }))
+                .awaitBlocked();
 
         stage.run(() -> {
-            full.send(5);
-            other.send(6);
-        }).join();
+                    full.send(5);
+                    other.send(6);
+                })
+                .join();
 
         assertThat(sleeper.join()).isEqualTo(6);
         assertThat(drain()).containsExactlyInAnyOrder(3, 4, 5);

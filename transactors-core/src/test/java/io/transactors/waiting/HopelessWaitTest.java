@@ -1,12 +1,7 @@
 package io.transactors.waiting;
 
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import static io.transactors.testing.Actors.await;
-import java.util.concurrent.CountDownLatch;
-import io.transactors.actor.Transactor;
-import io.transactors.insight.Insight;
 import static io.transactors.stm.Stm.atomic;
+import static io.transactors.testing.Actors.await;
 import static io.transactors.testing.Actors.awaitTrue;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -16,6 +11,8 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Mailbox;
+import io.transactors.actor.Transactor;
+import io.transactors.insight.Insight;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.sync.Barrier;
 import io.transactors.sync.SyncQueue;
@@ -26,10 +23,13 @@ import io.transactors.waiting.Stage.Ask;
 import io.transactors.waiting.Stage.Worker;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.LoggerFactory;
 
 /** A wait that the library cannot end gets one warning, and its blocks do not keep running. */
@@ -147,13 +147,18 @@ class HopelessWaitTest extends OnStage {
 
         String warning = theOnlyWarningOf(barrier::await);
 
-        assertThat(warning).containsIgnoringCase("barrier").contains("number of parties").doesNotContain("idle");
+        assertThat(warning)
+                .containsIgnoringCase("barrier")
+                .contains("number of parties")
+                .doesNotContain("idle");
         assertThat(graph).containsIgnoringCase("barrier");
     }
 
     @Test
     void askingATransactorThatReceivesOutsideBlocks() throws InterruptedException {
-        Worker<Ask> plain = stage.worker(ActorOptions.defaults().named("plain"), own -> own.take().replyTo().send(1L));
+        Worker<Ask> plain = stage.worker(
+                ActorOptions.defaults().named("plain"),
+                own -> own.take().replyTo().send(1L));
         Mailbox<Long> own = new Mailbox<>();
 
         String warning = theOnlyWarningOf(() -> Stage.ask(plain, own));
@@ -172,7 +177,8 @@ class HopelessWaitTest extends OnStage {
             }
         };
         Mailbox<Long> own = new Mailbox<>(ActorOptions.defaults().named("replies"));
-        Task<Long> asker = stage.start(() -> inABlock ? atomic(() -> Stage.ask(unstarted, own)) : Stage.ask(unstarted, own));
+        Task<Long> asker =
+                stage.start(() -> inABlock ? atomic(() -> Stage.ask(unstarted, own)) : Stage.ask(unstarted, own));
 
         assertThat(theOnlyWarning()).contains("'forgotten'", "start()");
         assertThat(graph).contains("'replies'");

@@ -1,20 +1,17 @@
 package io.transactors.waiting;
 
-import org.junit.jupiter.params.provider.ValueSource;
-import static io.transactors.testing.Actors.elsewhere;
-import static io.transactors.testing.Actors.await;
-import io.transactors.stm.TLong;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.CountDownLatch;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.options;
 import static io.transactors.testing.Actors.LIMIT;
+import static io.transactors.testing.Actors.await;
 import static io.transactors.testing.Actors.awaitTrue;
+import static io.transactors.testing.Actors.elsewhere;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
+import io.transactors.stm.TLong;
 import io.transactors.sync.Barrier;
 import io.transactors.sync.Rendezvous;
 import io.transactors.sync.SyncQueue;
@@ -26,6 +23,8 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
@@ -34,6 +33,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A block that sleeps while it holds a server loses it to those that need it. */
 class IdleHolderTest extends OnStage {
@@ -222,7 +222,8 @@ class IdleHolderTest extends OnStage {
     /** Were the server lent to whoever has lost often, each loan would go to a stranger and fail. */
     @Test
     void manyPairsCallItAndThenExchangeMessages() {
-        List<Mailbox<Long>> boxes = Stream.generate(Mailbox<Long>::new).limit(60).toList();
+        List<Mailbox<Long>> boxes =
+                Stream.generate(Mailbox<Long>::new).limit(60).toList();
 
         stage.clients(boxes.size(), party -> {
             List<Long> pair = atomic(() -> {
@@ -241,10 +242,12 @@ class IdleHolderTest extends OnStage {
         Barrier pairs = new Barrier(2);
         Runs runs = new Runs(Style.PLAIN);
 
-        stage.clients(60, party -> runs.run(() -> {
-            ids.call(1L);
-            pairs.await();
-        }));
+        stage.clients(
+                60,
+                party -> runs.run(() -> {
+                    ids.call(1L);
+                    pairs.await();
+                }));
 
         assertThat(ids.balance.get()).isEqualTo(60);
         runs.assertAtMostForEachCommit(10);
@@ -252,14 +255,17 @@ class IdleHolderTest extends OnStage {
 
     @Test
     void manyCallItAndThenAskADeskThatHasCalledItFirst() {
-        Worker<Stage.Ask> desk = stage.worker(ActorOptions.defaults(), own -> atomic(() -> {
-            long id = ids.call(1L);
-            own.take().replyTo().send(id);
-        }));
+        Worker<Stage.Ask> desk = stage.worker(
+                ActorOptions.defaults(),
+                own -> atomic(() -> {
+                    long id = ids.call(1L);
+                    own.take().replyTo().send(id);
+                }));
 
         stage.clients(20, party -> {
             Mailbox<Long> own = new Mailbox<>();
-            assertThat(atomic(() -> Math.abs(ids.call(1L) - Stage.ask(desk, own)))).isEqualTo(1L);
+            assertThat(atomic(() -> Math.abs(ids.call(1L) - Stage.ask(desk, own))))
+                    .isEqualTo(1L);
         });
     }
 
@@ -269,28 +275,34 @@ class IdleHolderTest extends OnStage {
         Mailbox<Long> answers = new Mailbox<>();
         CountDownLatch holds = new CountDownLatch(1);
         AtomicBoolean answered = new AtomicBoolean();
-        Worker<Long> helper = stage.worker(ActorOptions.defaults(), own -> atomic(() -> {
-            own.take();
-            long id = ids.call(1L);
-            holds.countDown();
-            Stage.awaitBriefly(new CountDownLatch(1));
-            answers.send(id);
-        }));
-        Worker<Long> unlucky = stage.worker(ActorOptions.defaults(), own -> atomic(() -> {
-            own.take();
-            await(holds);
-            ids.call(0L);
-            if (!answered.get()) {
-                long seen = rival.get();
-                elsewhere(() -> rival.set(seen + 1));
-                rival.set(seen); }
-        }));
+        Worker<Long> helper = stage.worker(
+                ActorOptions.defaults(),
+                own -> atomic(() -> {
+                    own.take();
+                    long id = ids.call(1L);
+                    holds.countDown();
+                    Stage.awaitBriefly(new CountDownLatch(1));
+                    answers.send(id);
+                }));
+        Worker<Long> unlucky = stage.worker(
+                ActorOptions.defaults(),
+                own -> atomic(() -> {
+                    own.take();
+                    await(holds);
+                    ids.call(0L);
+                    if (!answered.get()) {
+                        long seen = rival.get();
+                        elsewhere(() -> rival.set(seen + 1));
+                        rival.set(seen);
+                    }
+                }));
 
         stage.run(() -> atomic(() -> {
-            helper.send(0L);
-            unlucky.send(0L);
-            return answers.receive();
-        })).join();
+                    helper.send(0L);
+                    unlucky.send(0L);
+                    return answers.receive();
+                }))
+                .join();
         answered.set(true);
 
         awaitTrue("the helper's commit", () -> ids.balance.get() == 1);
@@ -311,5 +323,22 @@ class IdleHolderTest extends OnStage {
         }));
 
         assertThat(coordinator.join()).isEqualTo(count * (count + 1L) / 2);
+    }
+
+    @Test
+    void anOlderConsumerThatKeepsWinningInVainLetsItsProducerThrough() {
+        Account second = new Account(0);
+        Task<List<Long>> consumer = asleep(() -> atomic(() -> {
+            second.call(1L);
+            return takeAnIdAndThen(jobs::receive);
+        }));
+
+        stage.run(() -> atomic(() -> {
+            jobs.send(ids.call(1L));
+            Stage.awaitBriefly(new CountDownLatch(1));
+            second.call(1L);
+        })).join();
+
+        assertThat(consumer.join()).containsExactlyInAnyOrder(2L, 1L);
     }
 }

@@ -1,6 +1,5 @@
 package io.transactors.waiting;
 
-import java.util.concurrent.locks.LockSupport;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.testing.Actors.awaitTrue;
 import static io.transactors.waiting.Stage.bounded;
@@ -13,6 +12,7 @@ import io.transactors.waiting.Stage.Ask;
 import io.transactors.waiting.Stage.Worker;
 import java.util.Collections;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

@@ -1,7 +1,5 @@
 package io.transactors.waiting;
 
-import io.transactors.testing.OpenBlock;
-import io.transactors.sync.SyncQueue;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.testing.Actors.await;
 import static io.transactors.waiting.Stage.bounded;
@@ -13,7 +11,9 @@ import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
 import io.transactors.collection.TMap;
 import io.transactors.stm.TLong;
+import io.transactors.sync.SyncQueue;
 import io.transactors.testing.Actors.Task;
+import io.transactors.testing.OpenBlock;
 import io.transactors.waiting.Stage.Account;
 import io.transactors.waiting.Stage.Ask;
 import io.transactors.waiting.Stage.Worker;

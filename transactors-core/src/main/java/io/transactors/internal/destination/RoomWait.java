@@ -82,7 +82,8 @@ final class RoomWait implements WaitTarget {
     public void addHoldersTo(Holders holders) {
         capacity.destination.addConsumerTo(holders);
         // If all looked at the senders, each wait's work would grow with those who have gone over the bound.
-        if (places > 0 && ((sender != null && (sender.sent != null || sender.holdsAServer())) || capacity.isFirst(this))) {
+        if (places > 0
+                && ((sender != null && (sender.sent != null || sender.holdsAServer())) || capacity.isFirst(this))) {
             for (Descriptor other : capacity.openSenders()) {
                 holders.transaction(other == sender ? null : other);
             }

@@ -1,9 +1,9 @@
 package io.transactors.internal.graph;
 
-import java.util.EnumSet;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.rerun.RollbackCause;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -109,7 +109,8 @@ public final class Dependencies {
         self.cause = RollbackCause.SELF_ROLLBACK; // has a meaning only if the rollback comes round to it
         List<Descriptor> aborted = spread(List.of(user));
         if (self.state == State.ABORTED) {
-            self.exceptionStands = !maySeeLaterWork && (dependencies == null || dependencies.stream().allMatch(d -> d.state.isFinished()));
+            self.exceptionStands = !maySeeLaterWork
+                    && (dependencies == null || dependencies.stream().allMatch(d -> d.state.isFinished()));
         } else {
             self.cause = RollbackCause.DEPENDENCY;
         }
@@ -222,7 +223,7 @@ public final class Dependencies {
                         continue;
                     }
                     dependent.poked = true;
- dependent.dependencyCommittedAt = Clock.now();
+                    dependent.dependencyCommittedAt = Clock.now();
                     if (dependent.state == State.ENDED || !dependent.waits.isEmpty()) {
                         poked = poked.isEmpty() ? new ArrayList<>() : poked;
                         poked.add(dependent);
@@ -256,9 +257,9 @@ public final class Dependencies {
 
     /** Whether something that {@code run} rests on, directly or not, has committed after {@code clock}. */
     public static boolean hasSenderCommittedAfter(Descriptor run, long clock) {
-        return run.lock.locked(() -> Relatives.closure(List.of(run), EnumSet.of(Relatives.Link.DEPENDENCY), Integer.MAX_VALUE)
-                .stream()
-                .anyMatch(other -> other.dependencyCommittedAt > clock));
+        return run.lock.locked(
+                () -> Relatives.closure(List.of(run), EnumSet.of(Relatives.Link.DEPENDENCY), Integer.MAX_VALUE).stream()
+                        .anyMatch(other -> other.dependencyCommittedAt > clock));
     }
 
     /** The newest {@code limit} dependencies that have not finished. */

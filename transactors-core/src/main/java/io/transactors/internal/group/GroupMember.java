@@ -1,6 +1,5 @@
 package io.transactors.internal.group;
 
-import io.transactors.internal.waiting.Setbacks;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
@@ -12,6 +11,7 @@ import io.transactors.internal.txn.Participant;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.waiting.Comeback;
 import io.transactors.internal.waiting.Precedence;
+import io.transactors.internal.waiting.Setbacks;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

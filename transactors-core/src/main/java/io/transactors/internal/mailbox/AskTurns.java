@@ -1,18 +1,18 @@
 package io.transactors.internal.mailbox;
 
-import io.transactors.internal.waiting.Precedence;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.TimeUnit;
 import io.transactors.internal.graph.Holding;
 import io.transactors.internal.graph.Reservation;
 import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.waiting.Blocked;
+import io.transactors.internal.waiting.Precedence;
 import io.transactors.internal.waiting.WaitTarget;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lets blocks that have asked one receiver, and lost a conflict meanwhile, run again one at a time. If they all ran at once,
@@ -21,7 +21,7 @@ import java.util.concurrent.locks.LockSupport;
 final class AskTurns implements WaitTarget {
     private static final long LOOK_EVERY = TimeUnit.MILLISECONDS.toNanos(3);
 
- private final Object receiver;
+    private final Object receiver;
 
     // Guarded by this.
     private final Set<Thread> queue = new LinkedHashSet<>(2);

@@ -75,7 +75,8 @@ public final class ForkedCalls<R extends @Nullable Object> implements Blocked.Ha
             throw failure;
         } finally {
             if (outer == null) {
-                caller.forkRounds = caller.forkRounds + 1; // rounds begin one at a time
+                int finished = caller.forkRounds; // only the run's own thread writes it
+ caller.forkRounds = finished + 1;
             }
         }
     }

@@ -170,8 +170,12 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
             return true;
         }
         request.txn.unlessAbandoned(() -> {
-            if (!made.onLoan || (admission.tryCountGuest(open, made.mostUsers) && Loans.lend(made.holder, request.caller, request.server))) {
- admission.admit(open, request.caller, this); joined = open; }
+            if (!made.onLoan
+                    || (admission.tryCountGuest(open, made.mostUsers)
+                            && Loans.lend(made.holder, request.caller, request.server))) {
+                admission.admit(open, request.caller, this);
+                joined = open;
+            }
         });
         Blocked.wakeWaitsFor(request.server, request.caller);
         return true;
@@ -210,7 +214,8 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
     }
 
     @Override
-    public void offer(Descriptor holder, boolean onLoan, int mostUsers) { offer = new Offer(holder, onLoan, mostUsers);
+    public void offer(Descriptor holder, boolean onLoan, int mostUsers) {
+        offer = new Offer(holder, onLoan, mostUsers);
         wake();
     }
 

@@ -33,7 +33,7 @@ final class ServerTransaction extends Holding {
     private final long firstDeadline;
     private @Nullable Set<Descriptor> otherUsers;
     private int guests;
- private long requests;
+    private long requests;
     private Descriptor lastCaller;
 
     /** The first request since which only {@link #lastCaller} has called. */

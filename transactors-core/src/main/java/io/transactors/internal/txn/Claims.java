@@ -118,7 +118,7 @@ public final class Claims {
      */
     private static void awaitWriter(Txn txn, Claim older, Cell cell) {
         txn.history().contested = cell;
- long shortWait = patience(txn.history().losses());
+        long shortWait = patience(txn.history().losses());
         long longWait = Math.max(shortWait, PATIENCE_WITH_LONE_WRITER);
         try (Wait wait = new Wait(txn, cell)) {
             while (older.isActive() && !Thread.currentThread().isInterrupted()) {

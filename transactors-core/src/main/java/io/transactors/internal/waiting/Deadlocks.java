@@ -1,6 +1,5 @@
 package io.transactors.internal.waiting;
 
-import java.util.function.Predicate;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Relatives;
 import io.transactors.internal.support.Deadline;
@@ -8,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Applies the rules for waiting to a {@link WaitGraph}, the gentlest first. */

@@ -1,10 +1,10 @@
 package io.transactors.internal.waiting;
 
-import java.util.List;
-import java.util.ArrayList;
 import io.transactors.internal.waiting.WaitGraph.Edge;
 import io.transactors.internal.waiting.WaitGraph.Node;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 

@@ -1,12 +1,12 @@
 package io.transactors.internal.waiting;
 
-import io.transactors.internal.support.Deadline;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Demand;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
 import io.transactors.internal.graph.Relatives;
+import io.transactors.internal.support.Deadline;
 import io.transactors.internal.waiting.WaitGraph.Edge;
 import io.transactors.internal.waiting.WaitGraph.Node;
 import java.util.concurrent.TimeUnit;

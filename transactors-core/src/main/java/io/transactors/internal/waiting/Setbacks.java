@@ -1,13 +1,13 @@
 package io.transactors.internal.waiting;
 
-import io.transactors.internal.graph.Tentative;
-import java.util.List;
-import java.util.ArrayList;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Tentative;
 import io.transactors.internal.rerun.BlockHistory;
 import io.transactors.internal.support.Deadline;
+import java.util.ArrayList;
 import java.util.IdentityHashMap;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -21,11 +21,14 @@ public final class Setbacks {
     private static final long FIRST_PATIENCE_BEFORE_LOAN = TimeUnit.MILLISECONDS.toNanos(20);
     private static final long FIRST_PATIENCE_WITH_RESERVATION = TimeUnit.MILLISECONDS.toNanos(250);
     private static final int LOSSES_BEFORE_LOAN = 2;
- private static final int LOSSES_BEFORE_GUESS = 6;
+    private static final int LOSSES_BEFORE_GUESS = 6;
+    private static final int SILENT_LOSSES_IGNORED = 3;
  private static final int MOST_ADDRESSEES = 16;
     private static final int MOST_DOUBLINGS = 16;
 
     private int defeats;
+ private int cyclesLost;
+ private boolean hasLostTalking;
     private long firstDefeat;
     private boolean warnedOf;
 
@@ -38,7 +41,7 @@ public final class Setbacks {
     private List<Object> addressees = List.of();
 
     private int failedLoans;
- private int lentInVain;
+    private int lentInVain;
     private int missedReservations;
     private long exceptionsHeldNanos;
 
@@ -93,7 +96,11 @@ public final class Setbacks {
             serversLost = 0;
             meetingLostAt = null;
         } else {
-            serversLost += reason == Defeat.Reason.CALLED_BY_DEPENDENCY ? LOSSES_BEFORE_LOAN : wasTalking ? 1 : 0;
+            // One that always loses before its first message may be needed all the same.
+            boolean counts = wasTalking || defeats >= SILENT_LOSSES_IGNORED;
+            serversLost += reason == Defeat.Reason.CALLED_BY_DEPENDENCY ? LOSSES_BEFORE_LOAN : counts ? 1 : 0;
+            hasLostTalking |= wasTalking;
+            cyclesLost += reason == Defeat.Reason.CYCLE ? 1 : 0;
             meetingLostAt = meeting;
         }
         return Math.min(LONGEST_PAUSE, doubled(FIRST_PAUSE, defeats++));
@@ -120,7 +127,11 @@ public final class Setbacks {
         return lentInVain;
     }
 
-    synchronized int defeats() {
+    synchronized int cyclesLost() {
+ return cyclesLost;
+ }
+
+ synchronized int defeats() {
         return defeats;
     }
 
@@ -145,7 +156,7 @@ public final class Setbacks {
 
     /** Whether it has lost so often that a loan is worth a try though nothing links it to the holder. */
     synchronized boolean hasNothingToLose() {
-        return serversLost >= doubled(LOSSES_BEFORE_GUESS, failedLoans);
+        return hasLostTalking && serversLost >= doubled(LOSSES_BEFORE_GUESS, failedLoans);
     }
 
     synchronized @Nullable Object meetingLostAt() {

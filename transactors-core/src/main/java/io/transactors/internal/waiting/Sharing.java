@@ -1,18 +1,18 @@
 package io.transactors.internal.waiting;
 
-import io.transactors.internal.waiting.WaitGraph.Node;
-import io.transactors.internal.waiting.WaitGraph.Edge;
-import io.transactors.internal.graph.Loans;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import java.util.Map;
-import java.util.HashSet;
-import java.util.HashMap;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Loans;
 import io.transactors.internal.graph.Relatives;
+import io.transactors.internal.waiting.WaitGraph.Edge;
+import io.transactors.internal.waiting.WaitGraph.Node;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides what becomes of a call to a server that another run holds.
@@ -33,14 +33,20 @@ public final class Sharing {
         STRANGERS
     }
 
-    /** Those to whom a holder's messages lead, and whether one of these has yet to take its message. */
-    private record Addressees(Set<Node> all, boolean hasMessageWaiting) {
+    /**
+     * Those that a holder depends on, and those to whom their messages lead.
+     *
+     * @param hasSleeper whether one of them sleeps in a receive
+     * @param hasMessageWaiting whether one of them has yet to take its message
+     */
+    private record Addressees(Set<Node> all, boolean hasSleeper, boolean hasMessageWaiting) {
         static Addressees of(Node holder) {
-            Set<Node> all = WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE || edge.from().isMessages);
-            return new Addressees(all, all.stream()
-                    .filter(node -> node.isMessages)
-                    .flatMap(node -> node.edges.stream())
-                    .anyMatch(edge -> edge.kind() == WaitGraph.Kind.QUEUE));
+            Set<Node> all =
+                    WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE || edge.from().isMessages);
+            return new Addressees(all, all.stream().anyMatch(node -> node.isMessages), all.stream()
+                            .filter(node -> node.isMessages)
+                            .flatMap(node -> node.edges.stream())
+                            .anyMatch(edge -> edge.kind() == WaitGraph.Kind.QUEUE));
         }
     }
 
@@ -138,7 +144,9 @@ public final class Sharing {
      */
     private int mostUsersWith(Setbacks past, Edge call, WaitTarget.ServerQueue queue, Descriptor holder) {
         Blocked receive = openReceiveOf(holder);
-        if (receive != null && receive.target instanceof WaitTarget.MeetingPlace meeting && past.meetingLostAt() != null) {
+        if (receive != null
+                && receive.target instanceof WaitTarget.MeetingPlace meeting
+                && past.meetingLostAt() != null) {
             return past.meetingLostAt() == meeting.otherSide() ? meeting.parties() : 0;
         }
         Setbacks holderPast = receive == null ? null : Setbacks.ifAny(receive.history);
@@ -150,13 +158,11 @@ public final class Sharing {
         if (awaited.all.contains(call.from())) {
             return ANY_NUMBER;
         }
-        if (receive == null || !hasLostOften) { return 0; }
- int users = queue.users(); // first, so that a guest that comes in meanwhile voids the offer
-        boolean isLikely = past.hadSentTo(receive.target.subject()) || (past.hasNothingToLose() && !awaited.hasMessageWaiting);
+        if (!hasLostOften || !awaited.hasSleeper) { return 0; }
+        int users = queue.users(); // first, so that a guest that comes in meanwhile voids the offer
+        boolean isLikely = (receive != null && past.hadSentTo(receive.target.subject())) || (past.hasNothingToLose() && !awaited.hasMessageWaiting);
         return isLikely && Loans.areGuestsAsleep(holder) && guessedFor.add(holder) ? users + 1 : 0;
     }
-
-    
 
     private static @Nullable Blocked openReceiveOf(Descriptor holder) {
         for (Blocked wait : Blocked.waitsOf(holder)) {

@@ -1,6 +1,5 @@
 package io.transactors.internal.waiting;
 
-import java.util.function.Function;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
@@ -15,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -31,12 +31,22 @@ final class Victims {
     /** After so many defeats a block is no longer picked in place of a younger one whose rollback helps less. */
     private static final int DEFEATS_OF_A_STARVED_BLOCK = 3;
 
-    /** @param frees whether the waiter can then go on without passing a message that has been committed */
+    private static final int LOSSES_THAT_OUTWEIGH_AGE = 4;
+
+ /** @param frees whether the waiter can then go on without passing a message that has been committed */
     private record Choice(Edge edge, Descriptor victim, BlockHistory history, boolean frees) {
         Choice orYounger(@Nullable Choice other) {
-            return other == null || history.age().isOlderThan(other.history.age())
-                    ? Objects.requireNonNullElse(other, this)
-                    : this;
+            if (other == null) {
+                return this;
+            }
+            // Age alone would do if each winner committed. But one that then awaits the loser wins in vain, for ever.
+            int byLosses = Integer.compare(seriesOfLosses(), other.seriesOfLosses());
+            return byLosses > 0 || (byLosses == 0 && history.age().isOlderThan(other.history.age())) ? other : this;
+        }
+
+        private int seriesOfLosses() {
+            Setbacks past = Setbacks.ifAny(history);
+            return past == null ? 0 : past.cyclesLost() / LOSSES_THAT_OUTWEIGH_AGE;
         }
     }
 
@@ -101,7 +111,7 @@ final class Victims {
             }
         }
         Choice choice = choose(queues, this::holdersBehind);
- choice = choice != null ? choice : choose(queues, this::endedHoldersBehind);
+        choice = choice != null ? choice : choose(queues, this::endedHoldersBehind);
         if (choice == null
                 || (inDoubt && stood < (isYoungerThanWaiter(choice) ? GRACE_IN_DOUBT : GRACE_IN_DOUBT_OF_ELDER))) {
             return false;

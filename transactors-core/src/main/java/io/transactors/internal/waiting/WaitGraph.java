@@ -257,7 +257,8 @@ final class WaitGraph {
     /** Whether something that {@code node} waits for, directly or not, can go on by itself. */
     boolean reachesRunning(Node node) {
         if (reachesRunning == null) {
-            reachesRunning = leadingTo(nodes.stream().filter(each -> each.running).toList(), edge -> true);
+            reachesRunning =
+                    leadingTo(nodes.stream().filter(each -> each.running).toList(), edge -> true);
         }
         return reachesRunning.contains(node);
     }
@@ -272,7 +273,9 @@ final class WaitGraph {
         List<List<Node>> waiters = new ArrayList<>(nodes.size());
         nodes.forEach(each -> waiters.add(new ArrayList<>(1)));
         for (Node node : nodes) {
-            node.edges.stream().filter(usable).forEach(edge -> waiters.get(edge.to.index).add(node));
+            node.edges.stream()
+                    .filter(usable)
+                    .forEach(edge -> waiters.get(edge.to.index).add(node));
         }
         return walk(goals, each -> waiters.get(each.index));
     }
