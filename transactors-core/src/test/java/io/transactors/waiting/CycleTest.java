@@ -8,6 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Call;
 import io.transactors.actor.Mailbox;
+import io.transactors.actor.Server;
+import io.transactors.stm.TLong;
 import io.transactors.testing.Actors.Task;
 import io.transactors.testing.Planned;
 import io.transactors.waiting.Stage.Account;
@@ -18,6 +20,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
@@ -177,5 +180,31 @@ class CycleTest extends OnStage {
         }));
 
         assertThat(List.of(manager.join(), helper.join())).containsExactly(1L, 2L);
+    }
+
+    @Test
+    void aCallThatKeepsLosingToItsOwnOneWayRequestsStillDoesNotPassThem() {
+        Account other = new Account(0);
+        TLong handled = TLong.of(0);
+        Semaphore callerHoldsTheOther = new Semaphore(0);
+        Server<Boolean, Long> server = Stage.server(isOneWay -> {
+            if (isOneWay) {
+                callerHoldsTheOther.acquireUninterruptibly();
+                other.call(1L);
+            }
+            return handled.add(1);
+        });
+        for (int request = 0; request < 8; request++) {
+            server.send(true);
+        }
+
+        long position = stage.start(() -> atomic(() -> {
+                    other.call(0L);
+                    callerHoldsTheOther.release();
+                    return server.call(false);
+                }))
+                .join();
+
+        assertThat(position).isEqualTo(9);
     }
 }

@@ -334,10 +334,11 @@ class IdleHolderTest extends OnStage {
         }));
 
         stage.run(() -> atomic(() -> {
-            jobs.send(ids.call(1L));
-            Stage.awaitBriefly(new CountDownLatch(1));
-            second.call(1L);
-        })).join();
+                    jobs.send(ids.call(1L));
+                    Stage.awaitBriefly(new CountDownLatch(1));
+                    second.call(1L);
+                }))
+                .join();
 
         assertThat(consumer.join()).containsExactlyInAnyOrder(2L, 1L);
     }

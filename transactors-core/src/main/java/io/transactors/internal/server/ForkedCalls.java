@@ -76,7 +76,7 @@ public final class ForkedCalls<R extends @Nullable Object> implements Blocked.Ha
         } finally {
             if (outer == null) {
                 int finished = caller.forkRounds; // only the run's own thread writes it
- caller.forkRounds = finished + 1;
+                caller.forkRounds = finished + 1;
             }
         }
     }

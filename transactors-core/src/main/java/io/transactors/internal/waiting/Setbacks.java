@@ -23,12 +23,12 @@ public final class Setbacks {
     private static final int LOSSES_BEFORE_LOAN = 2;
     private static final int LOSSES_BEFORE_GUESS = 6;
     private static final int SILENT_LOSSES_IGNORED = 3;
- private static final int MOST_ADDRESSEES = 16;
+    private static final int MOST_ADDRESSEES = 16;
     private static final int MOST_DOUBLINGS = 16;
 
     private int defeats;
- private int cyclesLost;
- private boolean hasLostTalking;
+    private int cyclesLost;
+    private boolean hasLostTalking;
     private long firstDefeat;
     private boolean warnedOf;
 
@@ -128,10 +128,10 @@ public final class Setbacks {
     }
 
     synchronized int cyclesLost() {
- return cyclesLost;
- }
+        return cyclesLost;
+    }
 
- synchronized int defeats() {
+    synchronized int defeats() {
         return defeats;
     }
 

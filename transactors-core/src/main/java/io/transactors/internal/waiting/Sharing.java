@@ -43,7 +43,10 @@ public final class Sharing {
         static Addressees of(Node holder) {
             Set<Node> all =
                     WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE || edge.from().isMessages);
-            return new Addressees(all, all.stream().anyMatch(node -> node.isMessages), all.stream()
+            return new Addressees(
+                    all,
+                    all.stream().anyMatch(node -> node.isMessages),
+                    all.stream()
                             .filter(node -> node.isMessages)
                             .flatMap(node -> node.edges.stream())
                             .anyMatch(edge -> edge.kind() == WaitGraph.Kind.QUEUE));
@@ -158,9 +161,12 @@ public final class Sharing {
         if (awaited.all.contains(call.from())) {
             return ANY_NUMBER;
         }
-        if (!hasLostOften || !awaited.hasSleeper) { return 0; }
+        if (!hasLostOften || !awaited.hasSleeper) {
+            return 0;
+        }
         int users = queue.users(); // first, so that a guest that comes in meanwhile voids the offer
-        boolean isLikely = (receive != null && past.hadSentTo(receive.target.subject())) || (past.hasNothingToLose() && !awaited.hasMessageWaiting);
+        boolean isLikely = (receive != null && past.hadSentTo(receive.target.subject()))
+                || (past.hasNothingToLose() && !awaited.hasMessageWaiting);
         return isLikely && Loans.areGuestsAsleep(holder) && guessedFor.add(holder) ? users + 1 : 0;
     }
 

@@ -11,7 +11,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
@@ -33,7 +32,7 @@ final class Victims {
 
     private static final int LOSSES_THAT_OUTWEIGH_AGE = 4;
 
- /** @param frees whether the waiter can then go on without passing a message that has been committed */
+    /** @param frees whether the waiter can then go on without passing a message that has been committed */
     private record Choice(Edge edge, Descriptor victim, BlockHistory history, boolean frees) {
         Choice orYounger(@Nullable Choice other) {
             if (other == null) {
@@ -153,6 +152,7 @@ final class Victims {
     private @Nullable Choice choose(List<Edge> queues, Function<Edge, List<Node>> holders) {
         Choice youngest = null;
         Choice youngestThatFrees = null;
+        Choice youngestInOrder = null;
         for (Edge edge : queues) {
             for (Node holder : holders.apply(edge)) {
                 BlockHistory history = historyOf(holder);
@@ -167,13 +167,19 @@ final class Victims {
                 if (choice.frees) {
                     youngestThatFrees = choice.orYounger(youngestThatFrees);
                 }
+                // A call that passes one-way requests may pass its own thread's. Those end, so it cannot starve.
+                if (choice.frees || edge.from().isMessages) {
+                    youngestInOrder = choice.orYounger(youngestInOrder);
+                }
                 // A receiver's rollback never makes room.
                 youngest = choice.frees || !edge.isIn(Blocked.Kind.ROOM) ? choice.orYounger(youngest) : youngest;
             }
         }
         Setbacks past = youngestThatFrees == null ? null : Setbacks.ifAny(youngestThatFrees.history);
         boolean starved = past != null && past.defeats() >= DEFEATS_OF_A_STARVED_BLOCK;
-        return youngestThatFrees == null || starved ? youngest : youngestThatFrees;
+        return youngestInOrder == null
+                ? youngest
+                : youngestThatFrees == null || starved ? youngestInOrder : youngestThatFrees;
     }
 
     /** A receiver is held by the senders that it depends on: rolled back alone, it would take their messages again. */
