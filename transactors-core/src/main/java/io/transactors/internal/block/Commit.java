@@ -126,6 +126,14 @@ public final class Commit {
                 claimant = null;
             }
             notifyWatchers();
+        } catch (RuntimeException refusal) {
+            if (!decided) {
+                Txn thrower = culpable;
+                culpable = null; // a rerun is nobody's exception
+                Resources.confirmRefusal(leader, resources, refusal);
+                culpable = thrower;
+            }
+            throw refusal;
         } finally {
             if (holds != null) {
                 holds.release();

@@ -158,6 +158,18 @@ public final class Resources {
         return asked;
     }
 
+    /** A commit that failed on the program's account may rest on stale reads, as a block's own exception may. */
+    static void confirmRefusal(Txn leader, List<Resource> resources, RuntimeException refusal) {
+        if (refusal instanceof TransactionException && !(refusal instanceof CommitFailedException)) {
+            return;
+        }
+        for (Resource enlistment : resources) {
+            if (((Enlistment) enlistment).resource instanceof Decider decider) {
+                decider.confirm(leader);
+            }
+        }
+    }
+
     /** What a decider has asked this block to remember, if it has. */
     public static Decider.@Nullable Losses lossesOf(Txn txn) {
         return txn.history == null ? null : (Decider.Losses) txn.history.deciderLosses;
