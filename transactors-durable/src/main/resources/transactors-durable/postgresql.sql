@@ -12,7 +12,8 @@ CREATE TABLE transactors_requests (
   tries integer NOT NULL DEFAULT 0,
   address bytea NOT NULL,
   timer bytea,
-  body bytea NOT NULL);
+  body bytea NOT NULL,
+  headers bytea);
 CREATE INDEX transactors_requests_order ON transactors_requests (due, address, id);
 CREATE UNIQUE INDEX transactors_requests_timer ON transactors_requests (address, timer) WHERE timer IS NOT NULL;
 
@@ -20,17 +21,22 @@ CREATE TABLE transactors_letters (
   id bigint PRIMARY KEY,
   origin bigint NOT NULL,
   address bytea NOT NULL,
+  timer bytea,
   body bytea NOT NULL,
+  headers bytea,
   failure bytea NOT NULL,
   failed_at bigint NOT NULL);
 CREATE INDEX transactors_letters_order ON transactors_letters (failed_at, id);
+CREATE INDEX transactors_letters_timer ON transactors_letters (address, timer) WHERE timer IS NOT NULL;
 
 CREATE TABLE transactors_commits (
-  node bigint, number bigint, committed boolean NOT NULL, made_at bigint NOT NULL, PRIMARY KEY (node, number));
+  node bigint NOT NULL, number bigint, committed boolean NOT NULL, made_at bigint NOT NULL,
+  PRIMARY KEY (node, number));
 
 CREATE TABLE transactors_claims (address bytea PRIMARY KEY, node bigint NOT NULL, expires_at bigint NOT NULL);
 
 CREATE TABLE transactors_reservations (
-  node bigint, address bytea, age bigint NOT NULL, expires_at bigint NOT NULL, PRIMARY KEY (node, address));
+  node bigint, address bytea, age bigint NOT NULL, changes boolean NOT NULL, expires_at bigint NOT NULL,
+  PRIMARY KEY (node, address));
 
 INSERT INTO transactors_store VALUES (1, replace(gen_random_uuid()::text, '-', ''));

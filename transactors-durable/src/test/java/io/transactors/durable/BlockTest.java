@@ -262,4 +262,20 @@ class BlockTest extends Contract {
         assertThat(sleeper.get()).isEqualTo(3);
         assertThat(accounts.runs.get()).isLessThanOrEqualTo(3);
     }
+
+    @Test
+    void noFailureOfACommitRestsOnAStaleState() {
+        site.open(accounts);
+        site.open(elsewhere);
+        TLong share = TLong.of(100);
+        accounts.get("parts");
+        elsewhere.add("parts", 4);
+
+        atomic(() -> {
+            long parts = accounts.get("parts");
+            share.commute(whole -> whole / parts);
+        });
+
+        assertThat(share.get()).isEqualTo(25);
+    }
 }

@@ -6,6 +6,7 @@ import static io.transactors.stm.Stm.retry;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.stm.ConnectionFailedException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -149,5 +150,26 @@ class DeadLetterTest extends Contract {
         drain(store);
         assertThat(store.deadLetters(1)).isEmpty();
         assertThat(elsewhere.get("funds")).isZero();
+    }
+
+    @Test
+    void aHandlersOwnOutageIsReportedAndInTheEndItsFailure() throws Exception {
+        StoreOptions options = StoreOptions.defaults().retryDelays();
+        options.settings.outagePatienceNanos = 0;
+        SqlStore store = site.open(options, accounts);
+        Accounts.Run failing = accounts.script(self -> {
+            throw new ConnectionFailedException("another database", new IOException());
+        });
+        atomic(() -> List.of(new Accounts.Add(1), failing, new Accounts.Add(1))
+                .forEach(request -> accounts.send("a", request)));
+        drain(store);
+
+        assertThat(accounts.get("a")).isEqualTo(2);
+        assertThat(store.deadLetters(10))
+                .singleElement()
+                .extracting(FailedRequest::failure)
+                .asString()
+                .contains("another database");
+        assertThat(warnings().get(0)).contains("key 'a'", "its key waits", "another database");
     }
 }

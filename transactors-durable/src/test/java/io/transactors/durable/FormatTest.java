@@ -1,9 +1,12 @@
 package io.transactors.durable;
 
+import static io.transactors.stm.Stm.atomic;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonTypeName;
+import io.transactors.stm.CommitFailedException;
 import java.io.InputStream;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -177,5 +180,42 @@ class FormatTest extends Contract {
             }
         }
         return texts;
+    }
+
+    @Test
+    void addedColumnsAreIgnoredAndHeadersAreCarriedAlong() throws Exception {
+        try (SqlStore sender = site.openSender(accounts)) {
+            accounts.schedule("a", "t", Duration.ZERO, new Accounts.Add(-1));
+        }
+        site.execute("UPDATE transactors_requests SET headers = ?", (Object) "trace".getBytes(UTF_8));
+        for (String table : List.of("store", "states", "requests", "letters", "commits", "claims", "reservations")) {
+            site.execute("ALTER TABLE transactors_" + table + " ADD COLUMN later integer NOT NULL DEFAULT 7");
+        }
+        SqlStore store = site.open(StoreOptions.defaults().retryDelays(), accounts);
+        drain(store);
+        store.redeliver(store.deadLetters(1).get(0));
+        drain(store);
+
+        assertThat(texts("SELECT headers FROM transactors_letters")).containsExactly("trace");
+        assertThat(accounts.add("a", 1)).isOne();
+    }
+
+    @Test
+    void aRaisedFormatStopsAJvmThatHasTheStoreOpen() throws Exception {
+        SqlStore store = site.open(accounts);
+        accounts.add("a", 1);
+        site.execute("UPDATE transactors_store SET format = 2");
+
+        assertThatThrownBy(() -> accounts.add("a", 1))
+                .isInstanceOf(CommitFailedException.class)
+                .hasMessageContaining("raised its format");
+        assertThatThrownBy(() -> atomic(() -> {
+                    store.database().connection();
+                    accounts.send("a", new Accounts.Add(1));
+                }))
+                .isInstanceOf(CommitFailedException.class)
+                .hasMessageContaining("raised its format");
+        assertThat(texts("SELECT state FROM transactors_states")).containsExactly("1");
+        assertThat(site.rows("transactors_requests")).isZero();
     }
 }

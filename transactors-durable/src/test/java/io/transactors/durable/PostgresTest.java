@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
+import io.transactors.stm.CommitFailedException;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.postgresql.PGConnection;
 import org.sqlite.SQLiteDataSource;
@@ -155,5 +157,84 @@ class PostgresTest extends StoreTestBase {
         assertThatThrownBy(() -> SqlStore.open(source, accounts))
                 .isInstanceOf(IllegalArgumentException.class)
                 .hasMessageContaining("needs PostgreSQL");
+    }
+
+    @Test
+    void aBlockThatTurnsToAnotherSchemaCannotSendToTheStoreThere() throws Exception {
+        Site other = site.keep(new Site(Site.Kind.POSTGRESQL, folder));
+        other.openSender(elsewhere);
+        SqlStore store = site.open(accounts);
+
+        assertThatThrownBy(() -> atomic(() -> {
+                    Site.execute(
+                            store.database().connection(), "SELECT set_config('search_path', ?, true)", other.schema);
+                    accounts.send("a", new Accounts.Add(1));
+                }))
+                .isInstanceOf(CommitFailedException.class)
+                .hasMessageContaining("another schema");
+        assertThat(other.rows("transactors_requests")).isZero();
+    }
+
+    @Test
+    void aBlockOnAReadOnlyConnectionCanReadCurrentStates() throws Exception {
+        HikariDataSource pool = site.pool(site.url(), 4);
+        pool.setReadOnly(true);
+        site.open(elsewhere);
+        SqlStore store = site.keep(SqlStore.open(pool, accounts));
+        accounts.get("a");
+        elsewhere.add("a", 5);
+
+        long read = atomic(() -> {
+            Site.execute(store.database().connection(), "SELECT 1");
+            return accounts.get("a");
+        });
+
+        assertThat(read).isEqualTo(5);
+    }
+
+    @Test
+    void aBlockWhoseConnectionDiesBeforeItsCommitIsSentRunsAgain() throws Exception {
+        SqlStore store = site.open(accounts);
+        atomic(() -> {
+            accounts.add("a", 1);
+            Connection connection = store.database().connection();
+            if (accounts.runs.get() == 1) {
+                Site.execute(connection, "SET LOCAL idle_in_transaction_session_timeout = 100");
+                await(() -> site.number(
+                                "SELECT count(*) FROM pg_stat_activity WHERE query LIKE 'SET LOCAL idle%' AND application_name = current_schema")
+                        == 0);
+            }
+        });
+
+        assertThat(accounts.runs).hasValue(2);
+        assertThat(accounts.get("a")).isOne();
+    }
+
+    @Test
+    void aWriterThatReadersKeepOutMakesLaterReadersWait() throws Exception {
+        site.open(accounts);
+        site.open(elsewhere);
+        accounts.add("rate", 1);
+        try (Connection reader = site.connect()) {
+            reader.setAutoCommit(false);
+            Site.execute(reader, "SELECT 1 FROM transactors_states FOR SHARE");
+            Task<Long> writer = start(() -> accounts.add("rate", 1));
+            Task<Long> laterReaders = start(() -> {
+                long rate = 1;
+                while (rate == 1) {
+                    rate = atomic(() -> {
+                        elsewhere.add("other", 1);
+                        return elsewhere.get("rate");
+                    });
+                }
+                return rate;
+            });
+            await(() -> Stream.of(laterReaders.thread.getStackTrace())
+                            .anyMatch(frame -> frame.getMethodName().equals("awaitTurn"))
+                    && site.number("SELECT count(*) FROM transactors_reservations WHERE changes") > 0);
+            reader.commit();
+
+            assertThat(List.of(writer.get(), laterReaders.get())).containsOnly(2L);
+        }
     }
 }

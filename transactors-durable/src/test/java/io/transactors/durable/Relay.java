@@ -7,10 +7,12 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Pattern;
 import org.slf4j.LoggerFactory;
@@ -30,7 +32,7 @@ public final class Relay implements AutoCloseable {
     }
 
     private static final Pattern COMMIT = Pattern.compile("COMMIT(?!TED)");
-    private static final Pattern MARKER = Pattern.compile("commits VALUES \\(\\$1, \\$2, true");
+    private static final Pattern MARKER = Pattern.compile("\\$2, true, floor");
 
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     private final URI target;
@@ -66,6 +68,19 @@ public final class Relay implements AutoCloseable {
     void armWithOutage(Fault fault) {
         downAtFault = true;
         arm(fault);
+    }
+
+    /** Arms {@code fault}, and takes it back unless a commit meets it in time. */
+    public boolean strikesWithin(Fault fault, Duration limit) throws InterruptedException {
+        arm(fault);
+        if (struck.tryAcquire(limit.toMillis(), TimeUnit.MILLISECONDS)) {
+            return true;
+        }
+        if (armed.compareAndSet(fault, null)) {
+            return false;
+        }
+        awaitFault();
+        return true;
     }
 
     void awaitFault() throws InterruptedException {

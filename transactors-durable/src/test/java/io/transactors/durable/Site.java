@@ -24,7 +24,7 @@ public final class Site implements AutoCloseable {
 
     public final Kind kind;
     public final Path file;
-    private final String schema = "t" + UUID.randomUUID().toString().replace("-", "");
+    final String schema = "t" + UUID.randomUUID().toString().replace("-", "");
     private final Deque<AutoCloseable> opened = new ConcurrentLinkedDeque<>();
 
     public Site(Kind kind, Path folder) throws SQLException {

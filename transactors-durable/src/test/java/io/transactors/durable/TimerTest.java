@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.transactors.durable.internal.lane.Lane;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
@@ -123,5 +124,27 @@ class TimerTest extends Contract {
         accounts.schedule("a", "tick", Duration.ZERO, tick);
         drain(store);
         assertThat(accounts.get("a")).isEqualTo(5);
+    }
+
+    @Test
+    void aCancelOrAReplacementAlsoEndsATimerThatHasFailed() throws Exception {
+        SqlStore store = site.open(StoreOptions.defaults().retryDelays(), accounts);
+        List<String> names = List.of("cancelled", "replaced", "redelivered and cancelled", "kept");
+        names.forEach(
+                name -> accounts.schedule("a", name, Duration.ZERO, new Accounts.Add(name.equals("kept") ? -1 : -10)));
+        await(() -> store.deadLetters(10).size() == 4);
+        List<FailedRequest> letters = store.deadLetters(10);
+        store.close();
+        SqlStore sender = site.openSender(accounts);
+        accounts.add("a", 100);
+
+        accounts.cancel("a", "cancelled");
+        accounts.schedule("a", "replaced", Duration.ofDays(1), new Accounts.Get());
+        assertThat(sender.deadLetters(10)).hasSize(2);
+        letters.forEach(sender::redeliver);
+        accounts.cancel("a", "redelivered and cancelled");
+        drain(site.open(elsewhere));
+
+        assertThat(accounts.get("a")).isEqualTo(99);
     }
 }

@@ -121,4 +121,23 @@ class UpgradeTest extends Contract {
             assertThat(letter.failure()).contains("damaged");
         });
     }
+
+    @Test
+    void aHandlerThatCatchesAnUnreadableStateDoesNotConsumeItsRequest() throws Exception {
+        site.openSender(upgraded);
+        upgraded.call("new field", new New.Label("x"));
+        Accounts.Run catching = accounts.script(self -> {
+            try {
+                old.call("new field", new Old.Add(1));
+            } catch (CallFailedException refused) {
+                self.set(1L);
+            }
+        });
+        SqlStore store = site.open(ONE_TRY, old, accounts);
+        accounts.send("a", catching);
+        await(() -> !warnings().isEmpty() || store.backlog() == 0);
+
+        assertThat(store.backlog()).isOne();
+        assertThat(accounts.get("a")).isZero();
+    }
 }

@@ -85,11 +85,11 @@ final class BlockLosses implements Decider.Losses {
     private boolean reserve(Txn txn) {
         boolean slow = longestRun >= LONG_RUN;
         boolean publish = remoteLosses >= (slow ? 1 : REMOTE_LOSSES_BEFORE_PUBLISHING);
-        boolean news = commits.reservations.hold(reservation, read, publish);
+        boolean news = commits.reservations.hold(reservation, read, changed, publish);
         if (news && slow) {
             pause(txn, Math.min(2 * longestRun, TIME_FOR_OTHERS_TO_HEAR));
         }
-        return commits.reservations.awaitTurn(txn, reservation, changed) || (news && slow);
+        return commits.reservations.awaitTurn(txn, reservation) || (news && slow);
     }
 
     /** A commit on the block's own connection cannot follow queued ones, and they may need a lock that its run takes. */

@@ -54,6 +54,15 @@ public final class Commits {
         }
     }
 
+    /** The block's own transaction is read-only. It can take neither a lock nor a marker, and needs no commit. */
+    private static final class NothingToWrite extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        NothingToWrite() {
+            super(null, null, false, false);
+        }
+    }
+
     /** {@code onCommit} hears of each commit's changes, and must not wait. */
     public Commits(Link link, StoreSettings settings, Consumer<List<Change>> onCommit) {
         this.link = link;
@@ -87,7 +96,7 @@ public final class Commits {
 
     /** Commits or checks on the store's connection. {@code queued} runs once the proposal has its place in the order. */
     Outcome submit(Proposal proposal, Txn txn, Runnable queued) {
-        if (reservations.bar(proposal.age, proposal.states.keySet())) {
+        if (!proposal.isCheck() && isBarred(proposal)) {
             return Outcome.RESERVED;
         }
         long began = System.currentTimeMillis();
@@ -107,12 +116,16 @@ public final class Commits {
         return outcome == Outcome.IN_DOUBT ? resolve(proposal, requireNonNull(proposal.marker), began) : outcome;
     }
 
+    private boolean isBarred(Proposal proposal) {
+        return reservations.bar(proposal.age, proposal.reads.keySet(), proposal.states.keySet());
+    }
+
     /** Commits on the block's own connection, with its SQL. */
-    Outcome submitOn(Lease lease, Proposal proposal) throws Resources.Transient {
+    Outcome submitOn(Lease lease, Proposal proposal, Txn txn) throws Resources.Transient {
         if (closed) {
             throw link.writer().closedStore();
         }
-        if (reservations.bar(proposal.age, proposal.states.keySet())) {
+        if (isBarred(proposal)) {
             return Outcome.RESERVED;
         }
         if (!states.cache.agreesWith(proposal.reads)) {
@@ -124,6 +137,8 @@ public final class Commits {
             lease.commitWith(connection -> writeOn(connection, proposal, marker));
         } catch (Refused refused) {
             return refused.outcome;
+        } catch (NothingToWrite readOnly) {
+            return proposal.reads.isEmpty() ? Outcome.COMMITTED : submit(proposal, txn, () -> {});
         } catch (OutcomeUnknownException cut) {
             markers.doubt(marker);
             account(proposal, Outcome.IN_DOUBT);
@@ -137,6 +152,9 @@ public final class Commits {
     }
 
     private void writeOn(Connection connection, Proposal proposal, Marker marker) throws SQLException {
+        if (proposal.isCheck() && connection.isReadOnly()) {
+            throw new NothingToWrite();
+        }
         Tables tables = link.backend().tablesOn(connection);
         try {
             tables.join();
@@ -152,7 +170,10 @@ public final class Commits {
             if (link.backend().isContention(failure) && !link.backend().hasOneWriter()) {
                 throw new Refused(Outcome.BUSY);
             }
-            throw failure;
+            if (link.backend().isConnectionLost(failure) && connection.isClosed()) {
+                throw new Refused(Outcome.CUT); // the commit was never sent
+            }
+            throw link.backend().explain(failure);
         } finally {
             tables.closeStatements();
         }

@@ -59,7 +59,10 @@ final class Comparison {
         for (Change change : proposal.changes) {
             if (change instanceof Change.Disposal disposal) {
                 Change.Timer timer = disposal.request().timer();
-                if (!locks.heldRequests.contains(disposal.request().id())
+                if (!disposal.request()
+                                .key()
+                                .equals(locks.heldRequests.get(
+                                        disposal.request().id()))
                         || (timer != null && writes.supersedes(timer))) {
                     return false;
                 }

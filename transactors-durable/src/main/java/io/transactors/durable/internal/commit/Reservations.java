@@ -23,8 +23,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Lets a block that keeps losing reserve its keys, so that younger blocks do not change them. A block waits only for
- * older ones, between runs, and every reservation expires, so this cannot deadlock.
+ * Lets a block that keeps losing reserve its keys, so that younger blocks do not change them, nor take a shared lock
+ * on those that it changes. A block waits only for older ones, between runs, and every reservation expires, so this
+ * cannot deadlock.
  *
  * <p>Other JVMs learn of a reservation through a table, a little late. That costs the block one more loss at worst.
  */
@@ -47,11 +48,12 @@ final class Reservations {
 
         private final Thread thread = Thread.currentThread();
         private Set<Key> keys = Set.of();
+        private Set<Key> changed = Set.of();
         private boolean published;
         private long expiry;
     }
 
-    private record Foreign(long age, long expiry) {}
+    private record Foreign(Tables.Wish wish, long expiry) {}
 
     private final Link link;
     private final Chore publishing;
@@ -62,7 +64,7 @@ final class Reservations {
     private volatile long nextLook;
 
     // Touched by the publishing chore alone.
-    private Map<Key, Long> inTable = Map.of();
+    private Map<Key, Tables.Wish> inTable = Map.of();
     private long renewAt;
 
     Reservations(Link link) {
@@ -71,26 +73,26 @@ final class Reservations {
         this.looking = new Chore(link.reader(), this::look);
     }
 
-    /** Whether a block of this age must leave one of these keys alone. */
-    boolean bar(long age, Set<Key> changed) {
-        if (!changed.isEmpty() && Deadline.hasPassed(nextLook)) {
+    /** Whether a block of this age must not lock these keys now, of which it would change some. */
+    boolean bar(long age, Set<Key> locked, Set<Key> changed) {
+        if (!locked.isEmpty() && Deadline.hasPassed(nextLook)) {
             nextLook = Deadline.after(LOOK_WHILE_COMMITTING);
             looking.request();
         }
-        return barredHere(age, changed) || barredElsewhere(age, changed);
+        return barredHere(age, locked, changed) || barredElsewhere(age, locked, changed);
     }
 
-    private synchronized boolean barredHere(long age, Set<Key> changed) {
+    private synchronized boolean barredHere(long age, Set<Key> locked, Set<Key> changed) {
         if (queues.isEmpty()) {
             return false;
         }
-        for (Key key : changed) {
+        for (Key key : locked) {
             TreeSet<Reservation> queue = queues.get(key);
             for (Reservation other : queue == null ? Set.<Reservation>of() : queue) {
                 if (other.age >= age) {
                     break;
                 }
-                if (!Deadline.hasPassed(other.expiry)) {
+                if ((changed.contains(key) || other.changed.contains(key)) && !Deadline.hasPassed(other.expiry)) {
                     return true;
                 }
             }
@@ -98,20 +100,25 @@ final class Reservations {
         return false;
     }
 
-    private boolean barredElsewhere(long age, Set<Key> changed) {
+    private boolean barredElsewhere(long age, Set<Key> locked, Set<Key> changed) {
         Map<Key, List<Foreign>> known = foreign;
         return !known.isEmpty()
-                && changed.stream()
-                        .flatMap(key -> known.getOrDefault(key, List.of()).stream())
-                        .anyMatch(other -> other.age < age && !Deadline.hasPassed(other.expiry));
+                && locked.stream()
+                        .flatMap(key -> known.getOrDefault(key, List.of()).stream()
+                                .filter(other -> other.wish.changes() || changed.contains(key)))
+                        .anyMatch(other -> other.wish.age() < age && !Deadline.hasPassed(other.expiry));
     }
 
     /** Reserves {@code keys} until {@link #limit} or {@link #release}. Returns whether other JVMs have yet to hear. */
-    synchronized boolean hold(Reservation reservation, Set<Key> keys, boolean publish) {
-        boolean news =
-                publish && !(reservation.published && held.contains(reservation) && reservation.keys.containsAll(keys));
+    synchronized boolean hold(Reservation reservation, Set<Key> keys, Set<Key> changed, boolean publish) {
+        boolean news = publish
+                && !(reservation.published
+                        && held.contains(reservation)
+                        && reservation.keys.containsAll(keys)
+                        && reservation.changed.containsAll(changed));
         leaveQueues(reservation);
         reservation.keys = keys;
+        reservation.changed = changed;
         reservation.published = publish;
         reservation.expiry = Deadline.NEVER;
         held.add(reservation);
@@ -125,16 +132,16 @@ final class Reservations {
         return news;
     }
 
-    /** Waits until no older block has reserved a key in {@code changed}. Returns whether one was in another JVM. */
-    boolean awaitTurn(Txn txn, Reservation reservation, Set<Key> changed) {
+    /** Waits until no older reservation bars this one. Returns whether one was in another JVM. */
+    boolean awaitTurn(Txn txn, Reservation reservation) {
         boolean elsewhere = false;
         try (Wait wait = new Wait(txn, "an older block to finish with a durable key")) {
             while (true) {
-                if (barredElsewhere(reservation.age, changed)) {
+                if (barredElsewhere(reservation.age, reservation.keys, reservation.changed)) {
                     elsewhere = true;
                     looking.request();
                     wait.park(Deadline.after(LOOK_WHILE_WAITING));
-                } else if (barredHere(reservation.age, changed)) {
+                } else if (barredHere(reservation.age, reservation.keys, reservation.changed)) {
                     wait.park(Deadline.after(LOOK_WHILE_COMMITTING)); // an expiry wakes nobody
                 } else {
                     return elsewhere;
@@ -179,11 +186,14 @@ final class Reservations {
     }
 
     private void publish(Tables tables) throws SQLException {
-        Map<Key, Long> wanted = new HashMap<>();
+        Map<Key, Tables.Wish> wanted = new HashMap<>();
         synchronized (this) {
             for (Reservation reservation : held) {
                 if (reservation.published) {
-                    reservation.keys.forEach(key -> wanted.merge(key, reservation.age, Math::min));
+                    reservation.keys.forEach(key -> wanted.merge(
+                            key,
+                            new Tables.Wish(reservation.age, reservation.changed.contains(key)),
+                            Tables.Wish::and));
                 }
             }
         }
@@ -198,7 +208,7 @@ final class Reservations {
         Map<Key, List<Foreign>> found = new HashMap<>();
         for (Tables.Reserved reserved : tables.othersReservations(link.node())) {
             long expiry = Deadline.after(MILLISECONDS.toNanos(Math.min(reserved.millisLeft(), LEASE_MILLIS)));
-            found.computeIfAbsent(reserved.key(), key -> new ArrayList<>()).add(new Foreign(reserved.age(), expiry));
+            found.computeIfAbsent(reserved.key(), key -> new ArrayList<>()).add(new Foreign(reserved.wish(), expiry));
         }
         foreign = found;
     }

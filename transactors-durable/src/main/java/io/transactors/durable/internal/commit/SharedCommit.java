@@ -85,7 +85,8 @@ final class SharedCommit {
                 open.forEach(proposal -> proposal.end(Outcome.BUSY));
             } else if (proposals.size() == 1) {
                 open.forEach(proposal -> proposal.fail(new CommitFailedException(
-                        "Nothing was committed, because " + backend + " refused: " + failure, failure)));
+                        "Nothing was committed, because " + backend + " refused: " + backend.explain(failure),
+                        failure)));
             } else {
                 for (Proposal proposal : open) {
                     commit(List.of(proposal)); // one may be at fault, and must not fail the others

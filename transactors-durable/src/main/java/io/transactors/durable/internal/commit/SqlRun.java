@@ -83,6 +83,11 @@ public final class SqlRun extends RunView implements Decider {
     }
 
     @Override
+    protected boolean missedAState() {
+        return outage != null;
+    }
+
+    @Override
     protected boolean isOutage(Txn txn, Throwable failure) {
         return outage != null || isOutage(failure, txn.isPinned());
     }
@@ -156,7 +161,7 @@ public final class SqlRun extends RunView implements Decider {
             return refuseUnlessStale(leader, reads, usedBySeveral.iterator().next());
         }
         if (lease != null) {
-            return commits.submitOn(lease, proposal);
+            return commits.submitOn(lease, proposal, leader);
         }
         return reads.isEmpty() && changes.isEmpty()
                 ? Outcome.COMMITTED

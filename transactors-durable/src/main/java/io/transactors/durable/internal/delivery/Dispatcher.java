@@ -67,6 +67,7 @@ public final class Dispatcher {
     // Touched by the dispatcher's thread alone.
     private final Sweep sweep;
     private final LeftKeys left = new LeftKeys();
+    private final Outages outages;
     private final Map<Key, KeyTask> running = new HashMap<>();
     private final Set<Key> toRelease = new HashSet<>();
     private int requestsInHand;
@@ -91,7 +92,8 @@ public final class Dispatcher {
         this.setting = new KeyTask.Setting(store, commits, link, () -> stopping);
         this.mostKeys = KEYS_PER_THREAD * threads;
         this.pollNanos = link.backend().pollNanos();
-        this.sweep = new Sweep(link, kinds.keySet());
+        this.outages = new Outages(store.settings().outagePatienceNanos);
+        this.sweep = new Sweep(link, hints, kinds.keySet());
         kinds.keySet().forEach(name -> blocks.put(name, Stm.options().named("durable " + name)));
         handlers =
                 new ThreadPoolExecutor(threads, threads, 10, SECONDS, new LinkedBlockingQueue<>(), HandlerThread::new);
@@ -152,6 +154,7 @@ public final class Dispatcher {
                             Texts.quoted("" + failure));
                 }
                 failing = true;
+                outages.excuseAll();
                 wakeAt = Deadline.after(pollNanos);
             }
             if (!(stopping && running.isEmpty())) {
@@ -207,7 +210,10 @@ public final class Dispatcher {
             left.add(task.key, obstacle.reason());
         } else if (task.obstacle instanceof OneWay.Postponed postponed) {
             hints.sweepBy(in(postponed.due().millisFromNow()));
+        } else if (task.obstacle instanceof OneWay.Outage outage) {
+            outages.add(task.requestInHand(), outage.cause());
         } else if (task.isComplete()) {
+            outages.remove(task.key);
             left.remove(task.key);
             if (task.hasMore) {
                 hints.add(task.key);
@@ -219,9 +225,7 @@ public final class Dispatcher {
 
     /** Takes from the hints and from the sweep in turn, so that neither starves the other. */
     private SortedSet<Key> choose(Set<Key> swept) {
-        if (!sweep.isUnderWay() && hints.takeSweep(pollNanos)) {
-            sweep.beginLap();
-        }
+
         sweep.advance();
         SortedSet<Key> wanted = new TreeSet<>();
         while (running.size() + wanted.size() < mostKeys) {
@@ -278,6 +282,7 @@ public final class Dispatcher {
             KeyTask task = new KeyTask(
                     setting, requireNonNull(kinds.get(server)), requireNonNull(blocks.get(server)), key, requests);
             task.hasMore = requests.size() == mostEach;
+            task.outagesAreItsOwn = outages.hasOutlasted(requests.get(0));
             handlers.execute(() -> {
                 try {
                     task.run();

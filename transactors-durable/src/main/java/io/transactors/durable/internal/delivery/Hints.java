@@ -45,10 +45,10 @@ final class Hints {
         timersAt = Math.min(timersAt, time);
     }
 
-    /** Whether it is time for a lap. If so, the next is due after {@code interval}, unless a hint comes first. */
-    synchronized boolean takeSweep(long interval) {
+    /** Whether it is time for a lap. If so, no further one is due until {@link #sweepBy} says so. */
+    synchronized boolean takeSweep() {
         boolean due = Deadline.hasPassed(sweepAt);
-        sweepAt = due ? Deadline.after(interval) : sweepAt;
+        sweepAt = due ? Deadline.NEVER : sweepAt;
         return due;
     }
 

@@ -38,6 +38,9 @@ final class KeyTask {
     /** Whether the key may have further requests. Only the dispatcher's thread touches it. */
     boolean hasMore;
 
+    /** Whether what looks like an outage counts as a failed try. Set before the task runs. */
+    boolean outagesAreItsOwn;
+
     /** Why it stopped short, or null if it did not or gave way to another JVM. Read once the task has ended. */
     OneWay.@Nullable Result obstacle;
 
@@ -64,6 +67,10 @@ final class KeyTask {
 
     boolean isComplete() {
         return next == requests.size();
+    }
+
+    StoredRequest requestInHand() {
+        return requests.get(next);
     }
 
     void run() {
@@ -100,7 +107,7 @@ final class KeyTask {
             return inBlock(() -> attemptSome(firstBody));
         } catch (RuntimeException | Error failure) {
             // Not a handler's own exception: a hook's, or a refusal of the commit.
-            if (run == null || run.isOutage(failure, true)) {
+            if (run == null || (!outagesAreItsOwn && run.isOutage(failure, true))) {
                 throw failure;
             }
             Thread.interrupted(); // a handler may have left it set

@@ -6,19 +6,15 @@ import io.transactors.durable.internal.form.Key;
 import io.transactors.internal.support.Deadline;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Keys whose requests this JVM does not understand. It stays away from each for a while, so that another can take it. */
 final class LeftKeys {
-    private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
+
     private static final long STAY_AWAY = SECONDS.toNanos(5);
     private static final int MOST_KEYS = 50_000;
-    private static final int MOST_WARNINGS_A_MINUTE = 20;
 
     private final Map<Key, Long> until = new LinkedHashMap<>();
-    private long endOfMinute;
-    private int warnings;
+    private final Warnings warnings = new Warnings();
 
     boolean contains(Key key) {
         Long end = until.get(key);
@@ -30,12 +26,8 @@ final class LeftKeys {
         if (until.size() > MOST_KEYS) {
             until.remove(until.keySet().iterator().next());
         }
-        if (Deadline.hasPassed(endOfMinute)) {
-            endOfMinute = Deadline.after(SECONDS.toNanos(60));
-            warnings = 0;
-        }
-        if (isNew && warnings++ < MOST_WARNINGS_A_MINUTE) {
-            LOG.warn("The requests to {} are left for a JVM that understands them, since {}", key, reason);
+        if (isNew) {
+            warnings.warn("The requests to {} are left for a JVM that understands them, since {}", key, reason);
         }
     }
 

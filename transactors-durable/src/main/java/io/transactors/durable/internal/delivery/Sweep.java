@@ -1,8 +1,11 @@
 package io.transactors.durable.internal.delivery;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.lane.Link;
 import io.transactors.durable.internal.sql.Tables;
+import io.transactors.internal.support.Deadline;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.HashSet;
@@ -18,7 +21,13 @@ final class Sweep {
     private static final Key START = Key.stored(new byte[0]);
     private static final int PAGE = 256;
 
+    /** Many keys that wait for a later try must not keep the connection busy. */
+    private static final int REST_PER_TIME_SPENT = 4;
+
+    private static final long LONGEST_REST = SECONDS.toNanos(3);
+
     private final Link link;
+    private final Hints hints;
     private final Set<String> servers;
     private final Set<String> unknownServers = new HashSet<>();
     private final ArrayDeque<Key> found = new ArrayDeque<>();
@@ -26,7 +35,10 @@ final class Sweep {
     /** Null between laps. */
     private @Nullable Key position;
 
-    Sweep(Link link, Set<String> servers) {
+    private long nanosInLap;
+
+    Sweep(Link link, Hints hints, Set<String> servers) {
+        this.hints = hints;
         this.link = link;
         this.servers = servers;
     }
@@ -35,17 +47,19 @@ final class Sweep {
         return position != null || !found.isEmpty();
     }
 
-    void beginLap() {
-        position = START;
-    }
-
-    /** Reads the next page, if the last one is used up. */
+    /** Begins a lap if one is due, and reads the next page if the last one is used up. */
     void advance() {
+        if (!isUnderWay() && hints.takeSweep()) {
+            position = START;
+            nanosInLap = 0;
+        }
         Key after = position;
         if (after == null || !found.isEmpty()) {
             return;
         }
+        long began = Deadline.now();
         List<Tables.Waiting> page = link.reader().call(tables -> tables.waiting(after, PAGE, link.node()));
+        nanosInLap += Deadline.now() - began;
         for (Tables.Waiting waiting : page) {
             Key key = waiting.key();
             String server = key.server();
@@ -63,6 +77,8 @@ final class Sweep {
         }
         if (page.size() < PAGE) {
             position = null;
+            hints.sweepBy(Deadline.after(
+                    Math.min(LONGEST_REST, Math.max(link.backend().pollNanos(), REST_PER_TIME_SPENT * nanosInLap))));
         }
     }
 

@@ -57,6 +57,11 @@ public final class Codec<T> {
                             + ", would not be read back equal. Give each field its exact type or a sealed interface, not"
                             + " Object, and use records or classes that define equals.");
         }
+        if (!Equality.keepsOrder(value, copy)) {
+            throw new IllegalArgumentException(
+                    what.get()
+                            + " holds a collection with an order of its own, which would be lost. Use a list, or the natural order, or sort it again in the record's constructor.");
+        }
         return bytes;
     }
 

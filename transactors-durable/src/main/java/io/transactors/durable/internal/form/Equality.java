@@ -1,16 +1,18 @@
 package io.transactors.durable.internal.form;
 
-import com.fasterxml.jackson.databind.util.ClassUtil;
-import java.lang.reflect.Method;
-import java.lang.reflect.RecordComponent;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Equality, but with arrays compared by their contents, also inside records, lists, maps and optionals. */
+/** Equality, but with arrays compared by their contents, also inside records, lists, queues, maps and optionals. */
 final class Equality {
     private Equality() {}
 
@@ -19,6 +21,9 @@ final class Equality {
             return true;
         }
         if (written instanceof List<?> first && read instanceof List<?> second) {
+            return allHold(first.toArray(), second.toArray());
+        }
+        if (written instanceof Queue<?> first && read instanceof Queue<?> second) {
             return allHold(first.toArray(), second.toArray());
         }
         if (written instanceof Map<?, ?> first && read instanceof Map<?, ?> second) {
@@ -34,7 +39,7 @@ final class Equality {
         if (written instanceof Object[] first) {
             return allHold(first, (Object[]) read);
         }
-        return written instanceof Record && componentsHold(written, read);
+        return written instanceof Record && allHold(Components.of(written), Components.of(read));
     }
 
     private static boolean allHold(@Nullable Object[] written, @Nullable Object[] read) {
@@ -42,19 +47,40 @@ final class Equality {
                 && IntStream.range(0, written.length).allMatch(i -> holds(written[i], read[i]));
     }
 
-    /** Jackson opens the accessors, since the user's module opens its records to Jackson and not to this one. */
-    private static boolean componentsHold(Object written, Object read) {
-        try {
-            for (RecordComponent component : written.getClass().getRecordComponents()) {
-                Method accessor = component.getAccessor();
-                ClassUtil.checkAndFixAccess(accessor, true);
-                if (!holds(accessor.invoke(written), accessor.invoke(read))) {
-                    return false;
-                }
-            }
+    /** Whether two values that are equal also sort alike. A comparator is not stored, and equality ignores it. */
+    static boolean keepsOrder(@Nullable Object written, @Nullable Object read) {
+        if (written == null || read == null || written instanceof String || written instanceof Number) {
             return true;
-        } catch (ReflectiveOperationException unreachable) {
+        }
+        if (hasOwnOrder(written) && !hasOwnOrder(read)) {
             return false;
         }
+        if (written instanceof Map<?, ?> first && read instanceof Map<?, ?> second) {
+            return first.entrySet().stream()
+                    .allMatch(entry -> keepsOrder(entry.getValue(), second.get(entry.getKey())));
+        }
+        @Nullable Object[] first = partsOf(written);
+        @Nullable Object[] second = partsOf(read);
+        return first.length != second.length
+                || IntStream.range(0, first.length).allMatch(i -> keepsOrder(first[i], second[i]));
+    }
+
+    private static boolean hasOwnOrder(Object value) {
+        return (value instanceof SortedSet<?> set && set.comparator() != null)
+                || (value instanceof SortedMap<?, ?> map && map.comparator() != null)
+                || value instanceof PriorityQueue;
+    }
+
+    private static @Nullable Object[] partsOf(Object value) {
+        if (value instanceof List || value instanceof Queue) {
+            return ((Collection<?>) value).toArray();
+        }
+        if (value instanceof Optional<?> optional) {
+            return optional.stream().toArray();
+        }
+        if (value instanceof Object[] array) {
+            return array;
+        }
+        return value instanceof Record ? Components.of(value) : new Object[0];
     }
 }

@@ -57,6 +57,10 @@ public final class OneWay {
             orElse(
                     () -> {
                         kind.handle(new Handling<>(kind, store, txn, request.key(), request), decoded);
+                        if (view.deniedAState()) {
+                            throw new IllegalStateException(
+                                    "The handler caught the failure to read a state, which is not its request's outcome.");
+                        }
                     },
                     () -> {
                         throw new IllegalStateException("The handler called retry, and a one-way request has no caller"

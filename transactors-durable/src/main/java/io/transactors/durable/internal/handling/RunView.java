@@ -75,6 +75,9 @@ public abstract class RunView {
     /** Ends the run unless all that it has read is current. */
     public abstract void confirm(Txn txn);
 
+    /** Whether a state could not be loaded in this run. */
+    protected abstract boolean missedAState();
+
     /** Whether the store has failed this run, in which case a handler's exception says nothing about its request. */
     protected abstract boolean isOutage(Txn txn, Throwable failure);
 
@@ -203,6 +206,11 @@ public abstract class RunView {
 
     final void noteUnreadable(String reason) {
         unreadable = reason;
+    }
+
+    /** Whether a handler was denied a state, for want of the database or of understanding. */
+    final boolean deniedAState() {
+        return unreadable != null || missedAState();
     }
 
     /** Why a state could not be read since this was last asked, or null. */

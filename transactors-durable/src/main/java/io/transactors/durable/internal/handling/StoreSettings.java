@@ -22,6 +22,9 @@ public final class StoreSettings {
     public long outcomeNanos = SECONDS.toNanos(30);
     public long closeNanos = SECONDS.toNanos(10);
 
+    /** How long one request may meet outages while the store works, before they count as its failures. */
+    public long outagePatienceNanos = SECONDS.toNanos(300);
+
     public StoreSettings copy() {
         StoreSettings copy = new StoreSettings();
         copy.retryDelays = retryDelays;
@@ -34,6 +37,7 @@ public final class StoreSettings {
         copy.listens = listens;
         copy.outcomeNanos = outcomeNanos;
         copy.closeNanos = closeNanos;
+        copy.outagePatienceNanos = outagePatienceNanos;
         return copy;
     }
 }

@@ -24,6 +24,11 @@ public final class Version {
         this.bytes = bytes;
     }
 
+    /** For each opening of a store, since copies of one JVM's checkpoint would otherwise count alike. */
+    public static void restartStamps() {
+        STAMPS.set(new SecureRandom().nextLong());
+    }
+
     public static Version absent() {
         return new Version(ABSENT, null);
     }

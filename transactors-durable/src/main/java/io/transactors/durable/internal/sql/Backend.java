@@ -19,6 +19,9 @@ public abstract class Backend {
     private final Map<String, String> expanded = new ConcurrentHashMap<>();
     private final StoreTally tally;
 
+    /** Set once, before any statement needs it. */
+    private volatile String ourRow = "false";
+
     Backend(DataSource source, String name, String prefix, String clock) {
         this.source = source;
         this.prefix = prefix;
@@ -90,9 +93,29 @@ public abstract class Backend {
     /** Called once the store is known to have a format that this version may change. */
     abstract void adopt(Connection connection) throws SQLException;
 
+    /** From now on, commits are refused by any other store, and by this one if its format changes. */
+    final void identify(String storeId, int format) {
+        ourRow = "id = '" + storeId + "' AND format = " + format;
+    }
+
+    abstract boolean isNullRefused(SQLException failure);
+
+    /** Says what it means if a commit's marker was refused for its null. Any other failure is returned as it is. */
+    public final SQLException explain(SQLException failure) {
+        return isNullRefused(failure)
+                ? new SQLException(
+                        "The tables are no longer the store that was opened. Either a later version of the library has raised its format, or this connection sees another schema or database.",
+                        failure.getSQLState(),
+                        failure)
+                : failure;
+    }
+
     final String expand(String template) {
         return expanded.computeIfAbsent(
-                template, text -> text.replace("$_", prefix).replace("$now", clock));
+                template,
+                text -> text.replace("$ours", "FROM $_store WHERE " + ourRow)
+                        .replace("$_", prefix)
+                        .replace("$now", clock));
     }
 
     final void countRoundTrip() {

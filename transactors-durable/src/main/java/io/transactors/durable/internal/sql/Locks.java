@@ -23,8 +23,8 @@ public final class Locks {
     /** The stamps of the keys that are held. A key is missing if another transaction has it, or its row is gone. */
     public final Map<Key, Long> stamps = new HashMap<>();
 
-    /** The ids of the requests that are held. */
-    public final Set<Long> heldRequests = new HashSet<>();
+    /** The ids and keys of the requests that are held. After a restore, an id may belong to another key. */
+    public final Map<Long, Key> heldRequests = new HashMap<>();
 
     public void wantRead(Key key, Version read) {
         if (read.stamp() == Version.ABSENT) {

@@ -128,6 +128,11 @@ final class PostgresBackend extends Backend {
     }
 
     @Override
+    boolean isNullRefused(SQLException failure) {
+        return hasState(failure, "23502");
+    }
+
+    @Override
     String script() {
         return "postgresql.sql";
     }

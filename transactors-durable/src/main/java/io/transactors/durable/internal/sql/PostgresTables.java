@@ -10,6 +10,7 @@ import io.transactors.durable.internal.handling.Version;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -43,8 +44,9 @@ final class PostgresTables extends Tables {
     public void lock(Locks locks, Marker marker) throws SQLException {
         if (!locks.absent.isEmpty()) {
             // Only a row can be locked, so an absent key gets one until the commit.
-            sql.update("INSERT INTO $_states SELECT unnest(?), 0, '' ON CONFLICT DO NOTHING", (Object)
-                    addresses(locks.absent));
+            sql.update(
+                    "INSERT INTO $_states (address, version, state) SELECT unnest(?), 0, '' ON CONFLICT DO NOTHING",
+                    (Object) addresses(locks.absent));
         }
         lockStates(
                 "SELECT address, version FROM $_states WHERE address = ANY (?) FOR UPDATE SKIP LOCKED",
@@ -56,8 +58,8 @@ final class PostgresTables extends Tables {
                 locks);
         if (!locks.requests.isEmpty()) {
             sql.query(
-                    "SELECT id FROM $_requests WHERE id = ANY (?) FOR UPDATE SKIP LOCKED",
-                    row -> locks.heldRequests.add(row.getLong(1)),
+                    "SELECT id, address FROM $_requests WHERE id = ANY (?) FOR UPDATE SKIP LOCKED",
+                    row -> locks.heldRequests.put(row.getLong(1), key(row, 2)),
                     numbers(locks.requests, id -> id));
         }
         if (!locks.exclusive.isEmpty() || !locks.shared.isEmpty() || !locks.requests.isEmpty()) {
@@ -103,7 +105,7 @@ final class PostgresTables extends Tables {
         }
         if (!stored.isEmpty()) {
             sql.update(
-                    "INSERT INTO $_states SELECT * FROM unnest(?, ?, ?)"
+                    "INSERT INTO $_states (address, version, state) SELECT * FROM unnest(?, ?, ?)"
                             + " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state",
                     values(stored, state -> state.getKey().bytes()),
                     numbers(stored, state -> state.getValue().stamp()),
@@ -128,8 +130,7 @@ final class PostgresTables extends Tables {
         if (!writes.letters.isEmpty()) {
             long[] ids = numbers(writes.letters, letter -> letter.request().id());
             sql.update(
-                    "INSERT INTO $_letters SELECT id, coalesce(origin, id), address, body, (?)[array_position(?, id)], $now"
-                            + " FROM $_requests WHERE id = ANY (?)",
+                    INSERT_LETTER + "(?)[array_position(?, id)], $now FROM $_requests WHERE id = ANY (?)",
                     values(writes.letters, letter -> letter.failure().getBytes(UTF_8)),
                     ids,
                     ids);
@@ -151,19 +152,29 @@ final class PostgresTables extends Tables {
                 timers.add((Change.Schedule) change);
             }
         }
+        timers.sort(Comparator.comparing(timer -> timer.timer().key())); // so that two commits lock them in one order
         if (!timers.isEmpty()) {
+            byte[][] keys = values(timers, timer -> timer.timer().key().bytes());
+            byte[][] names = values(timers, timer -> timer.timer().name().getBytes(UTF_8));
             sql.update(
                     """
                     INSERT INTO $_requests (address, timer, due, body)
                     SELECT address, timer, millis + from_now * $now, body
                     FROM unnest(?, ?, ?, ?, ?) AS given (address, timer, millis, from_now, body)
                     ON CONFLICT (address, timer) WHERE timer IS NOT NULL
-                    DO UPDATE SET id = excluded.id, due = excluded.due, body = excluded.body, tries = 0, retry_at = 0""",
-                    values(timers, timer -> timer.timer().key().bytes()),
-                    values(timers, timer -> timer.timer().name().getBytes(UTF_8)),
+                    DO UPDATE SET id = excluded.id, due = excluded.due, body = excluded.body, headers = NULL,
+                      origin = NULL, tries = 0, retry_at = 0""",
+                    keys,
+                    names,
                     numbers(timers, timer -> timer.due().millis()),
                     numbers(timers, timer -> timer.due().relative() ? 1 : 0),
                     values(timers, Change.Schedule::body));
+            // Second, since the insert has waited for any commit that was making such a letter.
+            sql.update(
+                    "DELETE FROM $_letters WHERE address = ANY (?) AND timer IS NOT NULL AND (address, timer) IN (SELECT * FROM unnest(?, ?))",
+                    keys,
+                    keys,
+                    names);
         }
         if (!cancelled.isEmpty()) {
             sql.update("DELETE FROM $_requests WHERE due = ? AND address = ANY (?)", CANCELLED, addresses(cancelled));
@@ -177,9 +188,10 @@ final class PostgresTables extends Tables {
                     .mapToLong(removal -> removal.letter().id())
                     .toArray();
             sql.update("""
-                    WITH removed AS (DELETE FROM $_letters WHERE id = ANY (?) RETURNING id, origin, address, body)
-                    INSERT INTO $_requests (origin, address, body)
-                    SELECT origin, address, body FROM removed WHERE id = ANY (?) ORDER BY array_position(?, id)""", numbers(removals, removal -> removal.letter().id()), redelivered, redelivered);
+                    WITH removed AS (DELETE FROM $_letters WHERE id = ANY (?) RETURNING *)
+                    INSERT INTO $_requests (origin, address, timer, body, headers)
+                    SELECT origin, address, timer, body, headers FROM removed
+                    WHERE id = ANY (?) ORDER BY array_position(?, id)""", numbers(removals, removal -> removal.letter().id()), redelivered, redelivered);
         }
     }
 
@@ -211,7 +223,7 @@ final class PostgresTables extends Tables {
         }
         if (!wanted.isEmpty()) {
             sql.query("""
-                    INSERT INTO $_claims AS held SELECT unnest(?), ?, $now + ?
+                    INSERT INTO $_claims AS held (address, node, expires_at) SELECT unnest(?), ?, $now + ?
                     ON CONFLICT (address) DO UPDATE SET node = excluded.node, expires_at = excluded.expires_at
                     WHERE held.node = excluded.node OR held.expires_at < $now
                     RETURNING address""", claimed, addresses(wanted), node, millis);
@@ -234,9 +246,11 @@ final class PostgresTables extends Tables {
         sql.query("""
                 WITH fired AS (
                   DELETE FROM $_requests WHERE id = ANY (ARRAY (
-                    SELECT id FROM $_requests WHERE due BETWEEN 1 AND $now ORDER BY due LIMIT ? FOR UPDATE SKIP LOCKED))
-                  RETURNING id, due, address, timer, body)
-                INSERT INTO $_requests (address, timer, body) SELECT address, timer, body FROM fired ORDER BY due, id
+                    SELECT id FROM $_requests WHERE due BETWEEN 1 AND $now AND EXISTS (SELECT 1 $ours)
+                    ORDER BY due LIMIT ? FOR UPDATE SKIP LOCKED))
+                  RETURNING id, due, address, timer, body, headers)
+                INSERT INTO $_requests (address, timer, body, headers)
+                SELECT address, timer, body, headers FROM fired ORDER BY due, id
                 RETURNING address""", fired, most);
     }
 
@@ -247,13 +261,15 @@ final class PostgresTables extends Tables {
     }
 
     @Override
-    void insertReservations(Map<Key, Long> ages, long node, long millis) throws SQLException {
+    void insertReservations(Map<Key, Wish> wishes, long node, long millis) throws SQLException {
         sql.update(
-                "INSERT INTO $_reservations SELECT ?, address, age, $now + ? FROM unnest(?, ?) AS given (address, age)",
+                INSERT_RESERVATION
+                        + "SELECT ?, address, age, changes = 1, $now + ? FROM unnest(?, ?, ?) AS given (address, age, changes)",
                 node,
                 millis,
-                addresses(ages.keySet()),
-                numbers(ages.values(), age -> age));
+                addresses(wishes.keySet()),
+                numbers(wishes.values(), Wish::age),
+                numbers(wishes.values(), wish -> wish.changes() ? 1 : 0));
     }
 
     private static byte[][] addresses(Collection<Key> keys) {

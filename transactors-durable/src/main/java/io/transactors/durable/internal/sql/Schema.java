@@ -89,6 +89,7 @@ public final class Schema {
         if (!ID.matcher(id).matches()) {
             throw new IllegalStateException("The id of " + backend + " is damaged: " + Texts.quoted(id));
         }
+        backend.identify(id, FORMAT);
         return id;
     }
 

@@ -105,6 +105,12 @@ final class SqliteBackend extends Backend {
     }
 
     @Override
+    boolean isNullRefused(SQLException failure) {
+        return failure instanceof SQLiteException sqlite
+                && sqlite.getResultCode() == SQLiteErrorCode.SQLITE_CONSTRAINT_NOTNULL;
+    }
+
+    @Override
     String script() {
         return "sqlite.sql";
     }

@@ -37,7 +37,8 @@ final class SqliteTables extends Tables {
             selectStates(keys, -1, row -> locks.stamps.put(key(row, 1), row.getLong(2)));
         }
         for (long id : locks.requests) {
-            sql.query("SELECT 1 FROM $_requests WHERE id = ?", row -> locks.heldRequests.add(id), id);
+            sql.query(
+                    "SELECT address FROM $_requests WHERE id = ?", row -> locks.heldRequests.put(id, key(row, 1)), id);
         }
     }
 
@@ -54,7 +55,8 @@ final class SqliteTables extends Tables {
             long id = removal.letter().id();
             if (removal.redeliver()) {
                 sql.update(
-                        "INSERT INTO $_requests (origin, address, body) SELECT origin, address, body FROM $_letters WHERE id = ?",
+                        "INSERT INTO $_requests (origin, address, timer, body, headers)"
+                                + " SELECT origin, address, timer, body, headers FROM $_letters WHERE id = ?",
                         id);
             }
             sql.update("DELETE FROM $_letters WHERE id = ?", id);
@@ -73,7 +75,8 @@ final class SqliteTables extends Tables {
             sql.update("DELETE FROM $_states WHERE address = ?", (Object) key.bytes());
         } else {
             sql.update(
-                    "INSERT INTO $_states VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET version = ?2, state = ?3",
+                    "INSERT INTO $_states (address, version, state) VALUES (?1, ?2, ?3)"
+                            + " ON CONFLICT DO UPDATE SET version = ?2, state = ?3",
                     key.bytes(),
                     version.stamp(),
                     state);
@@ -89,7 +92,7 @@ final class SqliteTables extends Tables {
         }
         for (Change.MakeLetter letter : writes.letters) {
             sql.update(
-                    "INSERT INTO $_letters SELECT id, coalesce(origin, id), address, body, ?, $now FROM $_requests WHERE id = ?",
+                    INSERT_LETTER + "?, $now FROM $_requests WHERE id = ?",
                     letter.failure().getBytes(UTF_8),
                     letter.request().id());
         }
@@ -99,20 +102,20 @@ final class SqliteTables extends Tables {
     }
 
     private void writeTimer(Change change) throws SQLException {
+        Change.Timer which = change instanceof Change.Schedule timer ? timer.timer() : ((Change.Cancel) change).timer();
+        byte[] address = which.key().bytes();
+        byte[] name = which.name().getBytes(UTF_8);
+        sql.update("DELETE FROM $_letters WHERE address = ? AND timer = ?", address, name);
         if (change instanceof Change.Schedule timer) {
             sql.update(
                     "INSERT OR REPLACE INTO $_requests (address, timer, due, body) VALUES (?, ?, ? + ? * $now, ?)",
-                    timer.timer().key().bytes(),
-                    timer.timer().name().getBytes(UTF_8),
+                    address,
+                    name,
                     timer.due().millis(),
                     timer.due().relative() ? 1 : 0,
                     timer.body());
         } else {
-            Change.Timer timer = ((Change.Cancel) change).timer();
-            sql.update(
-                    "DELETE FROM $_requests WHERE address = ? AND timer = ?",
-                    timer.key().bytes(),
-                    timer.name().getBytes(UTF_8));
+            sql.update("DELETE FROM $_requests WHERE address = ? AND timer = ?", address, name);
         }
     }
 
@@ -139,7 +142,7 @@ final class SqliteTables extends Tables {
         }
         for (Key key : wanted) {
             sql.query("""
-                    INSERT INTO $_claims VALUES (?1, ?2, $now + ?3)
+                    INSERT INTO $_claims (address, node, expires_at) VALUES (?1, ?2, $now + ?3)
                     ON CONFLICT DO UPDATE SET node = ?2, expires_at = $now + ?3 WHERE node = ?2 OR expires_at < $now
                     RETURNING address""", claimed, key.bytes(), node, millis);
         }
@@ -160,8 +163,10 @@ final class SqliteTables extends Tables {
     @Override
     void updateDueTimers(int most, Statements.RowReader fired) throws SQLException {
         sql.query("""
-                INSERT OR REPLACE INTO $_requests (address, timer, body)
-                SELECT * FROM (SELECT address, timer, body FROM $_requests WHERE due BETWEEN 1 AND $now ORDER BY due, id LIMIT ?)
+                INSERT OR REPLACE INTO $_requests (address, timer, body, headers)
+                SELECT * FROM (
+                  SELECT address, timer, body, headers FROM $_requests
+                  WHERE due BETWEEN 1 AND $now AND EXISTS (SELECT 1 $ours) ORDER BY due, id LIMIT ?)
                 RETURNING address""", fired, most);
     }
 
@@ -169,13 +174,14 @@ final class SqliteTables extends Tables {
     public void announce(String storeId) {}
 
     @Override
-    void insertReservations(Map<Key, Long> ages, long node, long millis) throws SQLException {
-        for (Map.Entry<Key, Long> age : ages.entrySet()) {
+    void insertReservations(Map<Key, Wish> wishes, long node, long millis) throws SQLException {
+        for (Map.Entry<Key, Wish> wish : wishes.entrySet()) {
             sql.update(
-                    "INSERT INTO $_reservations VALUES (?, ?, ?, $now + ?)",
+                    INSERT_RESERVATION + "VALUES (?, ?, ?, ?, $now + ?)",
                     node,
-                    age.getKey().bytes(),
-                    age.getValue(),
+                    wish.getKey().bytes(),
+                    wish.getValue().age(),
+                    wish.getValue().changes(),
                     millis);
         }
     }

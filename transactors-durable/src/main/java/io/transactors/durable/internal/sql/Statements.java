@@ -7,7 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs statements on one connection. A statement may be held back until {@link #flush}, so that several share a round
- * trip. In their text, {@code $_} stands for the tables' prefix and {@code $now} for the database's clock.
+ * trip. In their text, {@code $_} stands for the tables' prefix, {@code $now} for the database's clock, and
+ * {@code $ours} for a FROM clause that has a row only in the store that was opened.
  */
 abstract class Statements {
     /** Takes one row of a result. */

@@ -33,11 +33,26 @@ public abstract class Tables {
     static final String REQUEST_COLUMNS = "id, coalesce(origin, id), address, timer, tries, retry_at <= $now,"
             + " CASE WHEN octet_length(body) <= " + MOST_BYTES_AHEAD + " THEN body END";
 
+    static final String INSERT_LETTER =
+            "INSERT INTO $_letters (id, origin, address, timer, body, headers, failure, failed_at)"
+                    + " SELECT id, coalesce(origin, id), address, timer, body, headers, ";
+    static final String INSERT_RESERVATION = "INSERT INTO $_reservations (node, address, age, changes, expires_at) ";
+
+    private static final String INSERT_MARKER =
+            "INSERT INTO $_commits (node, number, committed, made_at) VALUES ((SELECT ? $ours), ?, ";
+
     /** A key with waiting requests, and whether this JVM could take it now. */
     public record Waiting(Key key, boolean available) {}
 
-    /** Another JVM's wish that younger blocks leave a key alone. */
-    public record Reserved(Key key, long age, long millisLeft) {}
+    /** A wish that younger blocks do not change a key, nor lock it at all if the wisher {@code changes} it. */
+    public record Wish(long age, boolean changes) {
+        public Wish and(Wish other) {
+            return new Wish(Math.min(age, other.age), changes || other.changes);
+        }
+    }
+
+    /** Another JVM's wish. */
+    public record Reserved(Key key, Wish wish, long millisLeft) {}
 
     final Statements sql;
 
@@ -95,11 +110,10 @@ public abstract class Tables {
     /** The statements may be held back until {@link #commit} or {@link #flush}. */
     public abstract void write(Locks locks, Writes writes, Marker marker) throws SQLException;
 
+    /** In another store or format the node is null, which fails the transaction. */
     final void insert(Marker marker, boolean committed) throws SQLException {
         sql.update(
-                committed
-                        ? "INSERT INTO $_commits VALUES (?, ?, true, $now)"
-                        : "INSERT INTO $_commits VALUES (?, ?, false, $now) ON CONFLICT DO NOTHING",
+                committed ? INSERT_MARKER + "true, $now)" : INSERT_MARKER + "false, $now) ON CONFLICT DO NOTHING",
                 marker.node(),
                 marker.number());
     }
@@ -250,21 +264,22 @@ public abstract class Tables {
     public final List<Reserved> othersReservations(long node) throws SQLException {
         List<Reserved> found = new ArrayList<>();
         read(
-                "SELECT address, age, expires_at - $now FROM $_reservations WHERE node <> ? AND expires_at > $now",
-                row -> found.add(new Reserved(key(row, 1), row.getLong(2), row.getLong(3))),
+                "SELECT address, age, changes, expires_at - $now FROM $_reservations WHERE node <> ? AND expires_at > $now",
+                row -> found.add(
+                        new Reserved(key(row, 1), new Wish(row.getLong(2), row.getBoolean(3)), row.getLong(4))),
                 node);
         return found;
     }
 
     /** Replaces this node's reservations. */
-    public final void reserve(Map<Key, Long> ages, long node, long millis) throws SQLException {
+    public final void reserve(Map<Key, Wish> wishes, long node, long millis) throws SQLException {
         sql.begin(Statements.Purpose.HINTS);
         sql.update("DELETE FROM $_reservations WHERE node = ?", node);
-        insertReservations(ages, node, millis);
+        insertReservations(wishes, node, millis);
         sql.commit();
     }
 
-    abstract void insertReservations(Map<Key, Long> ages, long node, long millis) throws SQLException;
+    abstract void insertReservations(Map<Key, Wish> wishes, long node, long millis) throws SQLException;
 
     /** Gives the connection back. One that is not {@code sound} is first ended, so that no pool hands it out again. */
     public final void close(boolean sound) throws SQLException {

@@ -11,6 +11,7 @@ import io.transactors.durable.internal.handling.RunView;
 import io.transactors.durable.internal.handling.ServerKind;
 import io.transactors.durable.internal.handling.Store;
 import io.transactors.durable.internal.handling.StoreSettings;
+import io.transactors.durable.internal.handling.Version;
 import io.transactors.durable.internal.lane.Chore;
 import io.transactors.durable.internal.lane.Joins;
 import io.transactors.durable.internal.lane.Link;
@@ -68,6 +69,7 @@ public final class OpenStore implements Store {
                 throw new IllegalArgumentException("The store was given " + kind + " twice. Give each its own name.");
             }
         }
+        Version.restartStamps();
         OpenStore store = new OpenStore(Link.open(backend, settings.createsTables), settings, kinds);
         try {
             store.start();

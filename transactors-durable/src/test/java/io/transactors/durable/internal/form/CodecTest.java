@@ -20,14 +20,19 @@ import java.time.OffsetDateTime;
 import java.time.Period;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
@@ -333,5 +338,31 @@ class CodecTest {
     @Test
     void twoTypesWithOneNameAreRefusedAtOnce() {
         assertThatThrownBy(() -> new Declared<Ambiguous>() {}.codec()).hasMessageContaining("@JsonTypeName");
+    }
+
+    record Book(SortedSet<Integer> bids) {
+        Book {
+            SortedSet<Integer> highestFirst = new TreeSet<>(Comparator.reverseOrder());
+            highestFirst.addAll(bids);
+            bids = highestFirst;
+        }
+    }
+
+    @Test
+    void anOrderThatWouldBeLostIsRefused() throws Unreadable {
+        SortedSet<Integer> reversed = new TreeSet<>(Set.of(1, 2)).descendingSet();
+        assertThatThrownBy(() -> new Declared<List<Box<SortedSet<Integer>>>>() {}.json(List.of(new Box<>(reversed))))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContaining("order of its own");
+
+        Declared<Book> books = new Declared<>() {};
+        assertThat(books.read(books.json(new Book(reversed))).bids()).containsExactly(2, 1);
+    }
+
+    @Test
+    void aQueueIsAnArrayAndSoIsAnEnumThatIsACaseOfASealedType() {
+        assertThat(new Declared<Deque<Integer>>() {}.json(new ArrayDeque<>(List.of(2, 1))))
+                .isEqualTo("[2,1]");
+        assertThat(VALUES.json(Colour.values()[0])).isEqualTo("[\"Colour\",\"" + Colour.values()[0].name() + "\"]");
     }
 }
