@@ -1,7 +1,7 @@
 /*
- * ClusterSearch.java, with its noted blockers and early exits. It runs under the web's lock. The engine visits a list of
- * dependencies from where the last search stopped; the model visits them by number. WayBack is left
- * out, since it starts only with a fifth transaction.
+ * ClusterSearch.java, with its noted blockers and early exits. It runs under the group lock. The engine visits a list of
+ * dependencies from where the last search stopped; the model visits them by number. ReverseSearch is left out,
+ * since it starts only with a fifth transaction.
  */
 
 hidden byte onStack, stackSize, current, next, last, node, following, edge, entered, complete;

@@ -8,7 +8,7 @@
  *   TIMEOUTS    time out at any moment of its wait for the group
  *   SAVEPOINTS  withdraw a message that another has taken
  *   MEETINGS    meet another party, as at a barrier
- *   SERVER      call one server
+ *   SERVER      call one server, and share it within a group or on loan
  *
  * With N=4 there are too many graphs to try in seconds, so a flag can limit whose messages each may take:
  *
@@ -17,9 +17,9 @@
  *
  * Each FAULT_ flag plants a bug that the checks in properties.pml must find.
  *
- * A d_step is what the engine does under a web's lock or a server's monitor, and all else interleaves. A parked thread
- * wakes only when it is unparked, so no timer hides a lost wake-up. Left out: the joining of webs, reruns, held
- * exceptions and cycles between servers. Locks, validation and commit order are one step, which may fail.
+ * A d_step is what the engine does under the group lock or a server's monitor, and all else interleaves. A parked thread
+ * wakes only when it is unparked, so no timer hides a lost wake-up. The joining of group locks is left out, and reruns
+ * and held exceptions are in ../waiting. Locks, validation and commit order are one step, which may fail.
  */
 
 #ifndef N
@@ -51,19 +51,23 @@
 byte state[N];
 byte dependencies[N];
 byte dependents[N];
+byte loans[N];
 byte blocker[N] = NOBODY;
 byte poked;
 byte permits;      /* LockSupport's */
 byte withdrawn[N]; /* by receiver: the senders whose message is invalid */
 byte owner = NOBODY;
-byte admitted[N];  /* by owner: the other callers that its session serves */
 
 /* Scratch space, with a meaning only inside one d_step. */
-hidden byte i, j, grown;
+hidden byte i, j, grown, failed;
 
 #include "properties.pml"
 #include "cluster-search.pml"
 #include "dependencies.pml"
+
+inline wakeAll() {
+    d_step { permits = permits | (toWake & ~ONLY(me) & ~returned); toWake = 0 }
+}
 
 /* Termination.search */
 inline search() {
@@ -84,36 +88,48 @@ inline search() {
                 state[i] = (HAS(group, i) -> COMMITTING : state[i])
             }
 #endif
+#if defined(SERVER) && !defined(FAULT_LOANS_UNCHECKED) && !defined(FAULT_LOANS_CHECKED_LATE)
+            rollBackIfLoanFailed(group, toWake)
+#endif
         :: else
         fi;
         skip
     } }
+#ifdef FAULT_LOANS_CHECKED_LATE
+    d_step { rollBackIfLoanFailed(group, toWake) };
+#endif
+#ifdef SERVER
+    wakeAll()
+#endif
 }
 
 inline park() {
     d_step { HAS(permits, me) -> permits = permits & ~ONLY(me) }
 }
 
-inline wakeAll() {
-    d_step { permits = permits | (toWake & ~ONLY(me) & ~returned); toWake = 0 }
-}
+#ifdef FAULT_LENDS_WHILE_COMMITTING
+#define MAY_JOIN (owner != NOBODY && state[owner] <= COMMITTING && IS_OPEN(me))
+#else
+#define MAY_JOIN (owner != NOBODY && IS_OPEN(owner) && IS_OPEN(me))
+#endif
+#ifdef FAULT_ADMITS_DEPENDENCY
+#define IS_FELLOW HAS(reaches[owner], me)
+#else
+#define IS_FELLOW (HAS(reaches[owner], me) && HAS(reaches[me], owner))
+#endif
 
-/* Request.serve and Queuing.await. A queued call looks again by a timer, so its wait is a guard. */
+/*
+ * QueuedCall and Sharing. No guess about who may yet become a group must matter to safety, so here anybody may get a loan
+ * at any time. A queued call is a guard: the wake-ups of the server's queue are left out.
+ */
 inline call() {
     do
-    :: d_step { owner == NOBODY -> owner = me; seen = me }; break
-    :: d_step { owner != NOBODY && (owner == me || HAS(admitted[owner], me)) -> seen = owner }; break
-    :: d_step { owner != NOBODY && owner != me && !HAS(admitted[owner], me) && HAS(reaches[owner], me) -> seen = owner };
-        /* The holder needs this caller. It may have ended long ago, and by now be committing or rolled back. */
-#ifdef FAULT_REOPENS_WITHOUT_TIE
-        tied = true;
-#else
-        d_step { tie(seen, me, tied) };
-#endif
-        d_step { admitted[seen] = admitted[seen] | (tied -> ONLY(me) : 0); tied = false; seen = NOBODY }
-    :: state[me] == ABORTED -> break
-    od;
-    atomic { noteRequest(me, seen); seen = NOBODY; queued = queued & ~ONLY(me) }
+    :: d_step { owner == NOBODY -> owner = me; queued = queued & ~ONLY(me) }; break
+    :: d_step { MAY_JOIN && IS_FELLOW -> noteSharers(owner, me) }; break
+    :: d_step { MAY_JOIN && !IS_FELLOW -> lend(owner, me); noteSharers(owner, me) }; break
+    :: d_step { MAY_JOIN && !IS_FELLOW && HAS(reaches[owner], me) -> abort(owner, toWake) }; wakeAll()
+    :: d_step { state[me] == ABORTED -> queued = queued & ~ONLY(me) }; break
+    od
 }
 
 inline finish(success) {
@@ -133,11 +149,11 @@ inline finish(success) {
 
 inline takeFrom(t) { noteReceived(me, t); take(me, t) }
 inline withdrawFrom(t) { withdraw(me, t, toWake) }
-inline meet(t) { tie(me, t, tied); notePartners(me, t); tied = false }
+inline meet(t) { tie(me, t); notePartners(me, t) }
 
 active [N] proctype thread() {
-    byte group, toWake, seen = NOBODY;
-    bool tied, left;
+    byte group, toWake;
+    bool left;
 
     /* The block. Nobody sleeps in it, so a rollback from outside needs no wake-up. */
     do

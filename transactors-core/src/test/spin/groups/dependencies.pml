@@ -1,4 +1,4 @@
-/* Dependencies.java. Each of these runs under the web's lock. */
+/* Dependencies.java and Loans.java. Each of these runs under the group lock. */
 
 inline link(dependent, dependency) {
     dependencies[dependent] = dependencies[dependent] | ONLY(dependency);
@@ -18,27 +18,39 @@ inline take(receiver, sender) {
     skip
 }
 
-inline tie(first, second, done) {
-    done = IS_OPEN(first) && IS_OPEN(second);
-    if
-    :: done -> link(first, second); link(second, first)
-    :: else
-    fi;
-    skip
+inline tie(first, second) {
+    link(first, second);
+    link(second, first)
+}
+
+inline lend(lender, guest) {
+#ifdef FAULT_LOAN_IS_DEPENDENCY
+    tie(lender, guest)
+#else
+    loans[lender] = loans[lender] | ONLY(guest);
+    loans[guest] = loans[guest] | ONLY(lender)
+#endif
 }
 
 inline forgetEdges(t) {
     dependencies[t] = 0;
     dependents[t] = 0;
+    loans[t] = 0;
     blocker[t] = NOBODY
 }
+
+#ifdef FAULT_ROLLBACK_IGNORES_LOAN
+#define TAKES_ALONG(t) dependents[t]
+#else
+#define TAKES_ALONG(t) (dependents[t] | loans[t])
+#endif
 
 inline spread(origins, aborted) {
     aborted = origins;
 #ifndef FAULT_ROLLBACK_DOES_NOT_SPREAD
     for (j : 1 .. N) {
         for (i : 0 .. N - 1) {
-            aborted = aborted | (HAS(aborted, i) -> dependents[i] : 0)
+            aborted = aborted | (HAS(aborted, i) -> TAKES_ALONG(i) : 0)
         }
     }
 #endif
@@ -52,7 +64,22 @@ inline spread(origins, aborted) {
         :: else
         fi
     }
+    checkSharersFell(aborted);
     updateReach()
+}
+
+inline rollBackIfLoanFailed(members, aborted) {
+    failed = false;
+    for (i : 0 .. N - 1) {
+        for (j : 0 .. N - 1) {
+            failed = failed || (HAS(members, i) && HAS(loans[i], j) && state[j] != COMMITTING)
+        }
+    }
+    if
+    :: failed -> spread(members, aborted); members = 0
+    :: else
+    fi;
+    skip
 }
 
 inline abort(victim, aborted) {

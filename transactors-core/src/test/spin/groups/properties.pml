@@ -1,7 +1,8 @@
 /* What must hold. These variables record what happened, apart from the edges that the engine keeps. */
 
 byte received[N]; /* the senders of the messages that each has taken */
-byte partners[N]; /* those it has met, or has shared a server's transaction with */
+byte partners[N]; /* those it has met */
+byte sharers[N];  /* those it has shared a server's transaction with */
 byte reaches[N];  /* the unfinished transactions that each depends on, directly or not */
 byte published;   /* those whose writes are visible */
 byte stalled;     /* those that stay in the user's code for ever */
@@ -10,7 +11,7 @@ byte called, queued, returned;
 /* Each check is named, so that a failure says which one it is. */
 hidden byte atWork;
 #define CHECK(property, condition) property = (condition); assert(property)
-hidden byte communication_safety, all_or_nothing, group_is_component, truthful_outcome, finalization;
+hidden byte communication_safety, all_or_nothing, group_is_component, isolation, truthful_outcome, finalization;
 hidden byte u, v, needs[N];
 
 /* Warshall's algorithm. */
@@ -39,24 +40,23 @@ inline notePartners(first, second) {
     partners[second] = partners[second] | ONLY(first)
 }
 
-inline noteRequest(caller, holder) {
-    if
-    :: holder != NOBODY && holder != caller -> notePartners(caller, holder)
-    :: else
-    fi
+inline noteSharers(holder, caller) {
+    sharers[holder] = sharers[holder] | ONLY(caller);
+    sharers[caller] = sharers[caller] | ONLY(holder);
+    queued = queued & ~ONLY(caller)
 }
 
 /* Forgetting what no check will read again keeps the search small. */
 inline forget(t) {
     received[t] = 0;
     withdrawn[t] = 0;
-    partners[t] = 0
+    partners[t] = 0;
+    sharers[t] = 0
 }
 
 inline noteReturn(t) {
     returned = returned | ONLY(t);
     forget(t);
-    admitted[t] = 0;
     called = called & ~ONLY(t);
     permits = permits & ~ONLY(t);
     poked = poked & ~ONLY(t)
@@ -69,7 +69,32 @@ inline checkIsComponent(start, members) {
     }
 }
 
+/* Those who shared a server commit together, and messages or meetings lead from each to the other. */
+inline checkSharersAreGroup(members) {
+#ifdef SERVER
+    for (u : 0 .. N - 1) {
+        needs[u] = (HAS(members, u) -> (received[u] | partners[u]) & members : 0)
+    }
+    CLOSE(needs);
+    for (u : 0 .. N - 1) {
+        CHECK(isolation, !HAS(members, u) || (sharers[u] & ~needs[u]) == 0)
+    }
+#endif
+    skip
+}
+
+/* Nobody goes on with a server's transaction that holds the requests of a run which was rolled back. */
+inline checkSharersFell(aborted) {
+#ifdef SERVER
+    for (u : 0 .. N - 1) {
+        CHECK(isolation, (sharers[u] & aborted) == 0)
+    }
+#endif
+    skip
+}
+
 inline publish(members) {
+    checkSharersAreGroup(members);
     for (u : 0 .. N - 1) {
         if
         :: HAS(members, u) ->
