@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
 import io.transactors.stm.Stm;
@@ -15,9 +17,15 @@ import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Step;
 import io.transactors.testing.Actors.Task;
 import io.transactors.testing.sql.Product;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -158,6 +166,59 @@ class ContentionTest extends Fixture {
     @Test
     void soDoesOneWhoseCallHasAThreadOfItsOwn() throws SQLException {
         inOppositeOrders(() -> bump(1), () -> server.call(() -> memory.add(1), Actors.LIMIT));
+    }
+
+    @Test
+    void soDoesOneInWhichACursorWaitsForTheRow() throws SQLException {
+        assumeTrue(product == Product.POSTGRES || product == Product.MARIADB, "it locks before the first row");
+        run(observer, "insert into item (id) values (0)");
+        CountDownLatch halfWay = new CountDownLatch(2);
+        Task<Void> rowsHolder = Actors.spawn(() -> atomic(() -> {
+            bump(1);
+            halfWay.countDown();
+            Actors.await(halfWay);
+            server.call(() -> memory.add(1));
+        }));
+        atomic(() -> {
+            server.call(() -> {});
+            halfWay.countDown();
+            Actors.await(halfWay);
+            Statement statement = database.connection().createStatement();
+            statement.setFetchSize(1);
+            // Rows so long that MariaDB sends the first before it locks the next.
+            ResultSet rows = statement.executeQuery("select id, repeat('x', 100000) from item order by id for update");
+            assertThat(List.of(rows.next(), rows.next(), rows.next())).containsExactly(true, true, false);
+        });
+        rowsHolder.join();
+        assertThat(amounts()).containsExactly(0, 1);
+        assertThat(memory.get()).isEqualTo(1);
+    }
+
+    @Test
+    void soDoesOneThroughAnExecutorWhoseOnlyThreadWaitsForTheRow() throws Exception {
+        assumeTrue(product == Product.H2, "it takes half a second, and is the same on each database");
+        ExecutorService executor = Executors.newSingleThreadExecutor();
+        try (Server<Integer, Long> adder = new Server<>(ActorOptions.defaults().executor(executor)) {
+            @Override
+            protected Long handle(Integer amount) {
+                return memory.add(amount);
+            }
+        }) {
+            atomic(() -> {
+                bump(1);
+                if (runs.incrementAndGet() == 1) {
+                    Future<?> unused = executor.submit(() -> {
+                        atomic(() -> bump(1));
+                        return null;
+                    });
+                }
+                adder.call(1, Actors.LIMIT);
+            });
+        } finally {
+            executor.shutdown();
+        }
+        assertThat(amounts()).containsExactly(2);
+        assertThat(memory.get()).isEqualTo(1);
     }
 
     @Test

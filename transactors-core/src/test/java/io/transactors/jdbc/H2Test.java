@@ -3,6 +3,7 @@ package io.transactors.jdbc;
 import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.TransactionInterruptedException;
@@ -10,6 +11,8 @@ import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Task;
 import io.transactors.testing.sql.Product;
 import io.transactors.testing.sql.Tap;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
@@ -19,6 +22,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
 
 public class H2Test extends Fixture {
     H2Test() {
@@ -31,13 +37,17 @@ public class H2Test extends Fixture {
         throw new SQLException("a failure that no list knows", "XY123");
     }
 
-    @Test
-    void aLossIsNoticedWhateverItsErrorCode() throws SQLException {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aLossIsNoticedWhateverItsErrorCode(boolean inBatch) throws SQLException {
         run(observer, "create alias fail for '" + H2Test.class.getName() + ".rollBackAndFail'");
         assertThatThrownBy(() -> atomic(() -> {
                     insert(1);
                     memory.add(1);
-                    assertThatThrownBy(() -> sql("select fail()")).isInstanceOf(SQLException.class);
+                    Statement statement = database.connection().createStatement();
+                    statement.addBatch("insert into item (id) values (fail())");
+                    assertThatThrownBy(inBatch ? statement::executeBatch : () -> sql("select fail()"))
+                            .hasMessageContaining("no list");
                 }))
                 .isInstanceOf(CommitFailedException.class);
         assertNothingCommitted();
@@ -151,6 +161,16 @@ public class H2Test extends Fixture {
             assertThat(query(other, "select id from item")).containsExactly(1, 2);
             assertThat(memory.get()).isEqualTo(1);
         }
+    }
+
+    /** No driver takes these, so nothing is opened. */
+    @ParameterizedTest
+    @ValueSource(strings = {"jdbc:none:db;PASSWORD=hunter22", "jdbc:none://user:hunter22@127.0.0.1/db"})
+    void aFailureToConnectShowsNoPassword(String url) {
+        database = Database.of(new DriverManagerDataSource(url));
+        StringWriter trace = new StringWriter();
+        catchThrowable(() -> atomic(() -> insert(1))).printStackTrace(new PrintWriter(trace));
+        assertThat(trace.toString()).contains("No suitable driver", "***").doesNotContain("hunter22");
     }
 
     @Test

@@ -134,6 +134,22 @@ class MariaDbTest extends Fixture {
     }
 
     @Test
+    void earlierConflictsDoNotUseUpTheRunsThatALockTimeoutAllows() throws SQLException {
+        usePool(1, config -> config.setConnectionInitSql("set innodb_lock_wait_timeout = 0"));
+        try (Connection rival = heavyRivalThatHoldsRow2()) {
+            atomic(() -> {
+                if (runs.incrementAndGet() <= 3) {
+                    sql("signal sqlstate '40001'");
+                } else if (runs.get() == 5) {
+                    rival.rollback();
+                }
+                bump(2);
+            });
+        }
+        assertThat(amounts()).containsExactly(0, 1);
+    }
+
+    @Test
     void aProcedureThatRollsBackIsNoticed() throws SQLException {
         run(observer, "create procedure give_up() rollback");
         assertThatThrownBy(() -> atomic(() -> {

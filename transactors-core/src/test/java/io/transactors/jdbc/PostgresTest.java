@@ -19,6 +19,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.postgresql.PGConnection;
 
 class PostgresTest extends Fixture {
@@ -241,6 +243,43 @@ class PostgresTest extends Fixture {
         });
         assertThat(atomic(() -> query(database.connection(), "select current_setting('transactors.test')::int")))
                 .containsExactly(7);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"autosave=conservative", "autosave=always", "autosave=always&cleanupSavepoints=true"})
+    void theDriversOwnSavepointsDisturbNoNestedBlock(String options) throws SQLException {
+        usePool(1, config -> config.setJdbcUrl(scratch.url() + "&" + options));
+        atomic(() -> {
+            atomic(() -> insert(1));
+            assertThatThrownBy(() -> atomic(() -> {
+                        insert(2);
+                        atomic(() -> insert(3));
+                        insert(1);
+                    }))
+                    .isInstanceOf(SQLException.class);
+            atomic(() -> insert(4));
+            insert(5);
+            memory.add(3);
+        });
+        assertCommitted(3, 1, 4, 5);
+    }
+
+    @Test
+    void aScriptMaySetTheIsolationLevel() throws SQLException {
+        atomic(() -> sql("set transaction isolation level serializable; insert into item (id) values (1)"));
+        assertCommitted(0, 1);
+    }
+
+    /** Behind a pooler, the server's process id is not the one that the driver was greeted with. */
+    @Test
+    void aPoolerIsWarnedOf() throws Exception {
+        assertThat(logOf(() -> atomic(() -> insert(1)))).isEmpty();
+        run(observer, "create function pg_backend_pid() returns int language sql as 'select 0'");
+        usePool(1, config -> config.setConnectionInitSql("set search_path = " + scratch.name + ", pg_catalog"));
+        assertThat(logOf(() -> atomic(() -> insert(2))))
+                .singleElement()
+                .asString()
+                .contains("PgBouncer");
     }
 
     private int backend() throws SQLException {

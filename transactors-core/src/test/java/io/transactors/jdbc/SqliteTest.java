@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.stm.CommitFailedException;
-import io.transactors.stm.OutcomeUnknownException;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TooManyAttemptsException;
 import io.transactors.stm.TransactionTimeoutException;
+import io.transactors.testing.Actors;
 import io.transactors.testing.sql.Product;
 import io.transactors.testing.sql.Tap;
 import java.io.IOException;
@@ -163,15 +163,20 @@ class SqliteTest extends Fixture {
         assertCommitted(2, 1, 2);
     }
 
+    /** In this mode the driver's commit goes on to take the write lock again, and so can fail after committing. */
     @Test
-    void aScriptThatCommitsIsNoticed() throws SQLException {
-        assertThatThrownBy(() -> atomic(() -> {
+    void contendedImmediateTransactionsCountEachRowOnce() throws SQLException {
+        useUrl(POOL_SIZE, "?", "?transaction_mode=IMMEDIATE&busy_timeout=1&");
+        Actors.inParallel(POOL_SIZE, thread -> {
+            for (int i = 0; i < 100; i++) {
+                atomic(() -> {
+                    insert(runs.incrementAndGet());
                     memory.add(1);
-                    database.connection().createStatement().executeUpdate("insert into item (id) values (1); commit");
-                    assertThatThrownBy(() -> insert(2)).hasMessageContaining("is lost");
-                }))
-                .isInstanceOf(OutcomeUnknownException.class);
-        assertCommitted(0, 1);
+                });
+            }
+        });
+        assertThat(committedIds()).hasSize(100 * POOL_SIZE);
+        assertThat(memory.get()).isEqualTo(100 * POOL_SIZE);
     }
 
     @Test

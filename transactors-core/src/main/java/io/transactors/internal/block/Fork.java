@@ -119,6 +119,10 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
         return deadline;
     }
 
+    public boolean hasThread() {
+        return worker != null;
+    }
+
     public boolean isDone() {
         return done;
     }

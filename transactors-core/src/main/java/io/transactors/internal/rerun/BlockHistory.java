@@ -25,6 +25,9 @@ public final class BlockHistory {
     /** When the database first cost it a run, or zero. */
     public long firstLostToDatabase;
 
+    /** The runs that it has lost to failures of the database which may not be mere contention. */
+    public int doubtfulDatabaseLosses;
+
     /** How often it has given up a connection without being sure to have stood in another block's way. */
     public int letGoInVain;
 

@@ -138,6 +138,11 @@ public final class ForkedCalls<R extends @Nullable Object> implements Blocked.Ha
     }
 
     @Override
+    public boolean hasAnyThread() {
+        return forks.stream().anyMatch(Fork::hasThread);
+    }
+
+    @Override
     public boolean isOver() {
         return started < forks.size() || atWork() == 0 || firstFailed() != null;
     }

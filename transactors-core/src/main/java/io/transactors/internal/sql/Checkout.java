@@ -4,6 +4,7 @@ import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.sql.dialect.Dialect;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Log;
+import io.transactors.internal.support.Passwords;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
@@ -26,11 +27,11 @@ final class Checkout {
     private Checkout() {}
 
     static SqlTransaction open(Pool pool, Txn txn) {
-        int losses = txn.history == null ? 0 : txn.history.losses(RollbackCause.DATABASE);
         SqlTransaction transaction = null;
         try {
-            transaction = SqlTransaction.on(await(pool, txn), pool, losses);
-            transaction.begin(txn, losses > 0);
+            transaction = SqlTransaction.on(
+                    await(pool, txn), pool, txn.history == null ? 0 : txn.history.doubtfulDatabaseLosses);
+            transaction.begin(txn, txn.history != null && txn.history.losses(RollbackCause.DATABASE) > 0);
             return transaction;
         } catch (SQLException failure) {
             if (Thread.currentThread().isInterrupted()) {
@@ -42,11 +43,12 @@ final class Checkout {
                 }
                 throw txn.signal(RollbackCause.DATABASE);
             }
+            SQLException shown = Passwords.hiddenIn(failure);
             throw new ConnectionFailedException(
                     "The DataSource gave " + txn.settings().describe() + " no connection. Check that the database is"
                             + " up and that the pool has a connection for each concurrent block: "
-                            + failure.toString().replaceAll("(?i)(password=)[^&;\\s]*", "$1***"),
-                    failure);
+                            + shown,
+                    shown);
         }
     }
 

@@ -95,6 +95,19 @@ final class DatabaseWait implements AutoCloseable {
         schedulePatrol();
     }
 
+    /** The cancellation has arrived before the statement counts as ended, so it can hit nothing later. */
+    void cancelIfWatching(Statement wanted) throws SQLException {
+        ending.lock();
+        try {
+            if (statement == wanted) {
+                cancelled = true;
+                wanted.cancel();
+            }
+        } finally {
+            ending.unlock();
+        }
+    }
+
     /** Returns whether a cancellation was sent. None is sent after this. */
     boolean stopWatching() {
         ending.lock();
@@ -141,18 +154,14 @@ final class DatabaseWait implements AutoCloseable {
     }
 
     private void cancel() {
-        ending.lock();
+        Statement running = statement;
         try {
-            Statement running = statement;
             if (running != null) {
-                cancelled = true;
-                running.cancel();
+                cancelIfWatching(running);
             }
             cancelling.set(false);
         } catch (SQLException | RuntimeException failure) {
             Log.get().warn("An SQL statement could not be cancelled, so it runs to its end.", failure);
-        } finally {
-            ending.unlock();
         }
     }
 

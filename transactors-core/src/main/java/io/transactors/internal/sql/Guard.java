@@ -1,7 +1,9 @@
 package io.transactors.internal.sql;
 
+import io.transactors.internal.sql.dialect.Dialect;
 import io.transactors.internal.sql.dialect.SqlStates;
 import io.transactors.internal.sql.dialect.SqlText;
+import io.transactors.internal.txn.Txn;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -45,6 +47,7 @@ final class Guard implements InvocationHandler {
     private static final Set<String> ROW_OPERATIONS = Set.of("insertRow", "updateRow", "deleteRow", "refreshRow");
 
     private final Lease lease;
+    private final Dialect dialect;
     private final Object target;
     private final @Nullable Guard parent;
 
@@ -54,22 +57,25 @@ final class Guard implements InvocationHandler {
     private final Object proxy;
 
     /** What a prepared statement runs, or what a plain one ran last. */
-    private SqlText text;
+    private SqlText text = SqlText.NONE;
 
     /** What has been added to a plain statement's batch. */
     private SqlText batch = SqlText.NONE;
 
-    private Guard(Lease lease, Object target, Class<?> type, @Nullable Guard parent, boolean opaque, SqlText text) {
-        this.text = text;
+    /** On a statement and its results: the driver's statement, if it goes on running while they are read. */
+    private @Nullable Statement streaming;
+
+    private Guard(Lease lease, Dialect dialect, Object target, Class<?> type, @Nullable Guard parent, boolean opaque) {
         this.lease = lease;
+        this.dialect = dialect;
         this.target = target;
         this.parent = parent;
         this.opaque = opaque;
         this.proxy = Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, this);
     }
 
-    static Connection connection(Lease lease, Connection target) {
-        return (Connection) new Guard(lease, target, Connection.class, null, false, SqlText.NONE).proxy;
+    static Connection connection(Lease lease, SqlTransaction open) {
+        return (Connection) new Guard(lease, open.dialect, open.connection, Connection.class, null, false).proxy;
     }
 
     @Override
@@ -90,7 +96,7 @@ final class Guard implements InvocationHandler {
         return switch (name) {
             case "close" -> close(method, arguments);
             case "isClosed" -> lease.hasEnded() || Objects.equals(call(method, arguments), true);
-            case "cancel" -> lease.noteCancel() ? call(method, arguments) : null; // comes from another thread
+            case "cancel" -> target instanceof Statement statement ? cancel(statement) : forward(method, arguments);
             case "unwrap" -> lease.use(SqlText.NONE, open -> unwrap((Class<?>) arguments[0], method, arguments));
             case "isWrapperFor" ->
                 arguments[0] instanceof Class<?> type && type.isInterface() ? forward(method, arguments) : false;
@@ -105,14 +111,21 @@ final class Guard implements InvocationHandler {
                 SqlStates.INVALID_TERMINATION);
     }
 
+    private @Nullable Object cancel(Statement statement) throws SQLException {
+        lease.cancel(statement);
+        return null;
+    }
+
     private @Nullable Object close(Method method, @Nullable Object[] arguments) throws SQLException {
         if (!(target instanceof Connection)) {
             lease.closeUnlessBusy(text, open -> {
-                if (target instanceof Statement statement) {
-                    open.close(statement);
-                    return null;
+                try (DatabaseWait forTheRest = streaming == null ? null : DatabaseWait.forRows(Txn.current())) {
+                    if (target instanceof Statement statement) {
+                        open.close(statement);
+                        return null;
+                    }
+                    return call(method, arguments);
                 }
-                return call(method, arguments);
             });
         }
         return null;
@@ -127,7 +140,7 @@ final class Guard implements InvocationHandler {
             throw new SQLException("Cannot unwrap to " + type + ", which would escape the block's control. Unwrap to"
                     + " one of the driver's interfaces instead.");
         }
-        return new Guard(lease, inner, type, this, true, SqlText.NONE).proxy;
+        return new Guard(lease, dialect, inner, type, this, true).proxy;
     }
 
     private @Nullable Object forward(Method method, @Nullable Object[] arguments) throws SQLException {
@@ -144,6 +157,9 @@ final class Guard implements InvocationHandler {
         };
         if (opaque || name.startsWith("execute") || ROW_OPERATIONS.contains(name)) {
             return lease.execute(target instanceof Statement statement ? statement : null, sql, work);
+        }
+        if (streaming != null && (name.equals("next") || name.equals("getMoreResults"))) {
+            return lease.fetch(streaming, sql, work);
         }
         boolean mayReadFile = name.startsWith("prepare") || target instanceof DatabaseMetaData;
         return lease.use(
@@ -162,7 +178,7 @@ final class Guard implements InvocationHandler {
         if (!takesSql || arguments.length == 0 || !(arguments[0] instanceof String sql)) {
             return text;
         }
-        SqlText given = SqlText.of(sql);
+        SqlText given = SqlText.of(sql, dialect);
         if (given.kind() == SqlText.Kind.CONTROL) {
             throw refusal("SQL that begins or ends a transaction");
         }
@@ -201,7 +217,8 @@ final class Guard implements InvocationHandler {
     }
 
     private @Nullable Object guard(
-            SqlTransaction open, @Nullable Object result, Method method, @Nullable Object[] arguments, SqlText sql) {
+            SqlTransaction open, @Nullable Object result, Method method, @Nullable Object[] arguments, SqlText sql)
+            throws SQLException {
         Class<?> declared = method.getReturnType();
         if (result == null || !(declared.isInterface() || declared == Object.class)) {
             return result;
@@ -219,8 +236,14 @@ final class Guard implements InvocationHandler {
                 if (result instanceof Statement statement) {
                     open.opened(statement);
                 }
-                return new Guard(lease, result, type, this, result instanceof Blob || result instanceof Clob, sql)
-                        .proxy;
+                if (result instanceof ResultSet && target instanceof Statement statement) {
+                    streaming = dialect.fetchesLazily(statement) ? statement : null;
+                }
+                Guard child =
+                        new Guard(lease, dialect, result, type, this, result instanceof Blob || result instanceof Clob);
+                child.text = sql;
+                child.streaming = streaming;
+                return child.proxy;
             }
         }
         return result;

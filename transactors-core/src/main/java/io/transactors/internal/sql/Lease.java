@@ -79,7 +79,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
                 if (transaction == null) {
                     SqlTransaction opened = Checkout.open(pool, txn);
                     transaction = opened;
-                    guarded = Guard.connection(this, opened.connection);
+                    guarded = Guard.connection(this, opened);
                 }
             } finally {
                 release();
@@ -109,6 +109,18 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
                     throw failure;
                 }
             });
+        } finally {
+            release();
+        }
+    }
+
+    /** Moves on in a result for which {@code statement} is still running, and may wait for rows. */
+    @Nullable
+    Object fetch(Statement statement, SqlText text, Work work) throws SQLException {
+        Txn txn = user();
+        acquire(txn);
+        try {
+            return perform(txn, open -> open.fetch(txn, statement, text, () -> work.on(open)));
         } finally {
             release();
         }
@@ -200,14 +212,12 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
         }
     }
 
-    /** Another thread is about to cancel a statement. Returns false if it is too late for that. */
-    boolean noteCancel() {
+    /** Cancels {@code statement} if it is running. Any thread may call this. */
+    void cancel(Statement statement) throws SQLException {
         SqlTransaction open = transaction;
-        if (open == null || ended) {
-            return false;
+        if (open != null) {
+            open.cancel(statement);
         }
-        open.noteCancelByUser();
-        return true;
     }
 
     /** The calling thread's transaction, if that is the run that holds this lease. */
@@ -230,7 +240,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
         if (!lock.tryLock()) {
             // The holder is in a statement, which is cancelled if its call was given up, so it needs nothing of ours.
             try (Wait wait = new Wait(txn, TURN)) {
-                wait.markForOwnHandlers();
+                wait.markForOwnHandlers(() -> true);
                 while (!lock.tryLock()) {
                     if (!wait.spin()) {
                         wait.nap();
@@ -308,6 +318,10 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
             run.history().beforeNextRun = () -> pool.sleepRule.pause(run, suspicion);
         } else if (cause == RollbackCause.DATABASE) {
             run.history().lostWithConnection = true;
+            SqlTransaction open = transaction;
+            if (open != null && open.health.isLossDoubtful()) {
+                run.history().doubtfulDatabaseLosses++;
+            }
             if (run.history().firstLostToDatabase == 0) {
                 run.history().firstLostToDatabase = Deadline.now();
             }

@@ -6,6 +6,7 @@ import io.transactors.internal.sql.dialect.Dialect;
 import io.transactors.internal.sql.dialect.SqlStates;
 import io.transactors.internal.sql.dialect.SqlText;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Log;
 import io.transactors.internal.txn.Txn;
 import io.transactors.stm.OutcomeUnknownException;
 import java.sql.Connection;
@@ -20,11 +21,11 @@ import org.jspecify.annotations.Nullable;
 /** One database transaction on the pool's own connection. Only the holder of its {@link Lease}'s lock touches it. */
 final class SqlTransaction {
     final Connection connection;
+    final Dialect dialect;
     final Savepoints savepoints;
     final TransactionHealth health;
 
     private final Pool pool;
-    private final Dialect dialect;
     private final boolean shieldsAnyThread;
     private final Set<Statement> openStatements = Collections.newSetFromMap(new IdentityHashMap<>(4));
     private final boolean originalAutoCommit;
@@ -35,9 +36,7 @@ final class SqlTransaction {
     private boolean ranCompoundSql;
     private boolean committed;
     private volatile boolean mayHoldLocks;
-
-    /** Set by another thread that cancels a statement, and taken when the next statement ends. */
-    private volatile boolean cancelledByUser;
+    private volatile @Nullable DatabaseWait latestWatched;
 
     private SqlTransaction(Connection connection, Pool pool, int earlierLosses) throws SQLException {
         this.connection = connection;
@@ -112,8 +111,12 @@ final class SqlTransaction {
         statement.close();
     }
 
-    void noteCancelByUser() {
-        cancelledByUser = true;
+    /** Any thread may call this. */
+    void cancel(Statement statement) throws SQLException {
+        DatabaseWait wait = latestWatched;
+        if (wait != null) {
+            wait.cancelIfWatching(statement);
+        }
     }
 
     /** H2 commits when its isolation level is set, so that is allowed only while there is nothing to commit. */
@@ -149,15 +152,26 @@ final class SqlTransaction {
         try (DatabaseWait wait = DatabaseWait.forRows(txn)) {
             Shield.Call<SQLException> steps = () -> {
                 prepareFor(text, fresh, outsideSavepoints, deadline);
-                return runWatched(wait, statement, text, call);
+                noteKindOf(text);
+                Object result = runWatched(wait, statement, text, call);
+                dialect.statementSucceeded();
+                return result;
             };
             return Shield.run(shieldsAnyThread, steps, wait::noteInterrupt);
         }
     }
 
+    /** Makes {@code call}, which reads further rows of a statement that is still running. */
+    @Nullable
+    Object fetch(Txn txn, Statement statement, SqlText text, Shield.Call<SQLException> call) throws SQLException {
+        try (DatabaseWait wait = DatabaseWait.forRows(txn)) {
+            return Shield.inPlace(() -> runWatched(wait, statement, text, call));
+        }
+    }
+
     private void prepareFor(SqlText text, Savepoints.@Nullable Stretch fresh, boolean outsideSavepoints, long deadline)
             throws SQLException {
-        if (commits(text)) {
+        if (text.kind() == SqlText.Kind.DEFINITION) {
             health.proveMayCommit();
         } else {
             health.proveMayContinue();
@@ -177,6 +191,9 @@ final class SqlTransaction {
                 dialect.markProgress(text);
             }
             begun = true;
+            if (text.kind() == SqlText.Kind.COMPOUND) {
+                dialect.markBeforeScript();
+            }
         } catch (SQLException failure) {
             health.failed(failure, SqlText.NONE, false);
             if (dialect.savepointsFailOnlyIfLost()) {
@@ -186,44 +203,37 @@ final class SqlTransaction {
         }
     }
 
-    private boolean commits(SqlText text) {
-        return text.kind() == SqlText.Kind.DEFINITION && dialect.commitsOnDefinition();
-    }
-
     private @Nullable Object runWatched(
             DatabaseWait wait, @Nullable Statement statement, SqlText text, Shield.Call<SQLException> call)
             throws SQLException {
-        noteKindOf(text);
         SQLException failure = null;
         try {
             if (statement != null) {
                 wait.watch(statement);
+                latestWatched = wait;
             }
-            Object result = call.run();
-            dialect.statementSucceeded();
-            return result;
+            return call.run();
         } catch (SQLException thrown) {
             failure = thrown;
             throw thrown;
         } finally {
-            boolean cancelled = wait.stopWatching() || cancelledByUser;
+            boolean cancelled = wait.stopWatching();
             if (failure != null) {
                 health.failed(failure, text, cancelled);
             }
             if (cancelled) {
-                cancelledByUser = false;
                 health.cancelled();
             }
         }
     }
 
     private void noteKindOf(SqlText text) {
-        if (commits(text)) {
+        if (text.kind() == SqlText.Kind.DEFINITION) {
             ranDefinition = true;
             startIsMarked = false; // what follows is a new transaction
             pool.warnOnce("A block has run DDL, such as CREATE or TRUNCATE. On this database that commits the"
                     + " block's earlier statements and cannot be undone. Run it outside blocks.");
-        } else if (text.kind() != SqlText.Kind.PLAIN && !dialect.abortsOnFailure()) {
+        } else if (text.kind() == SqlText.Kind.COMPOUND) {
             ranCompoundSql = true;
             health.doubt();
         }
@@ -327,6 +337,10 @@ final class SqlTransaction {
 
     /** Rolls back whatever is not committed, and gives the connection back in the state in which it came. */
     void close() {
+        if (ranDefinition && !committed) {
+            Log.get()
+                    .warn("A run on {} was rolled back after DDL. That, and the SQL before it, stays committed.", pool);
+        }
         Object unused = Shield.inPlace(() -> {
             try {
                 return committed ? reset() : shielded(this::reset);
@@ -339,7 +353,7 @@ final class SqlTransaction {
     private @Nullable Object reset() {
         try {
             closeStatements();
-            dialect.end(committed, health.sawCancellation() || cancelledByUser);
+            dialect.end(committed, health.sawCancellation());
             // Not reached if the rollback failed, because either step may commit.
             if (originalIsolation != null) {
                 connection.setTransactionIsolation(originalIsolation);

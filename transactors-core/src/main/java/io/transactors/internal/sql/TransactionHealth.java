@@ -21,7 +21,7 @@ final class TransactionHealth {
 
     private final Dialect dialect;
 
-    /** How many runs of the block the database has already cost. */
+    /** How many runs of the block have been lost to failures that allow only so many. */
     private final int earlierLosses;
 
     private boolean inDoubt;
@@ -38,6 +38,9 @@ final class TransactionHealth {
 
     /** Kept here as well as in the run, whose verdict is lost if it belongs to a call that timed out. */
     private boolean lostToConflict;
+
+    /** Read without the lease's lock, as the run ends. */
+    private volatile boolean lossIsDoubtful;
 
     TransactionHealth(Dialect dialect, int earlierLosses) {
         this.dialect = dialect;
@@ -68,6 +71,7 @@ final class TransactionHealth {
         } else {
             int reruns = lateCancellation ? RERUNS_FOR_CANCELLATION : dialect.rerunsFor(failure, statement);
             lostToConflict = reruns > earlierLosses;
+            lossIsDoubtful = lostToConflict && reruns != Dialect.UNLIMITED;
         }
     }
 
@@ -93,6 +97,7 @@ final class TransactionHealth {
             fatal = evidence;
         } else if (rerunsIfLost > earlierLosses && !dialect.abortsOnFailure()) {
             lostToConflict = true;
+            lossIsDoubtful = true;
         } else {
             fatal = firstFailure == null ? evidence : firstFailure;
         }
@@ -129,6 +134,10 @@ final class TransactionHealth {
         return lostToConflict;
     }
 
+    boolean isLossDoubtful() {
+        return lossIsDoubtful;
+    }
+
     void ensureUsable() throws SQLException {
         if (isLost()) {
             throw new SQLException(
@@ -146,17 +155,17 @@ final class TransactionHealth {
         if (SqlStates.endsConnection(fatal)) {
             throw refusal("The database's transaction was lost before the block ended", fatal);
         }
-        if (dialect.abortsOnFailure()) {
-            throw refusal(
-                    "The database aborted its transaction when a statement failed. To carry on after a statement"
-                            + " that may fail, run it in a nested block and catch the exception outside that",
-                    fatal);
-        }
         if (ranCompoundSql && !hasFailed) {
             throw new OutcomeUnknownException(
                     "A procedure or script that the block ran has ended its database transaction, by a commit or a"
                             + " rollback, so the database's outcome is unknown. Memory is unchanged. Take transaction"
                             + " control out of that SQL: " + fatal,
+                    fatal);
+        }
+        if (dialect.abortsOnFailure()) {
+            throw refusal(
+                    "The database aborted its transaction when a statement failed. To carry on after a statement"
+                            + " that may fail, run it in a nested block and catch the exception outside that",
                     fatal);
         }
         throw refusal("The database's transaction was lost when a statement failed", fatal);

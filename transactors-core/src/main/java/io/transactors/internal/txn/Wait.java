@@ -12,6 +12,7 @@ import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +30,7 @@ public final class Wait implements AutoCloseable {
     private final Object subject;
     private @Nullable Spin spin;
     private boolean idle;
-    private boolean forOwnHandlers;
+    private @Nullable BooleanSupplier ownHandlersWork;
     private long firstSleep = -1;
     private @Nullable Watcher watcher;
 
@@ -167,18 +168,19 @@ public final class Wait implements AutoCloseable {
      */
     private long askDatabase(Txn run) {
         ForkState.Connected connected = run.connected();
-        if (connected == null || forOwnHandlers) {
+        if (connected == null) {
             return Deadline.NEVER;
         }
-        if (connected.mustLetGo(run, subject, elapsed())) {
+        boolean atWork = ownHandlersWork != null && ownHandlersWork.getAsBoolean();
+        if (!atWork && connected.mustLetGo(run, subject, elapsed())) {
             throw run.signal(RollbackCause.DEADLOCK);
         }
         return Deadline.after(Math.max(WATCH_AFTER, Math.min(LONGEST_WITH_CONNECTION, elapsed() / 4)));
     }
 
-    /** The run itself is at work meanwhile, on other threads. */
-    public void markForOwnHandlers() {
-        forOwnHandlers = true;
+    /** While {@code atWork} holds, the run itself is at work on other threads. */
+    public void markForOwnHandlers(BooleanSupplier atWork) {
+        ownHandlersWork = atWork;
     }
 
     @Override

@@ -43,6 +43,9 @@ public final class Blocked implements Sleeper, AutoCloseable {
     public interface Handlers extends WaitTarget {
         /** How many have begun and not ended. */
         int atWork();
+
+        /** False while all of those only queue in an executor. */
+        boolean hasAnyThread();
     }
 
     /** Filed waits that may hold somebody up, or never end. */
@@ -84,8 +87,8 @@ public final class Blocked implements Sleeper, AutoCloseable {
         this.target = target;
         this.descriptor = txn != null && txn.participant() instanceof Descriptor existing ? existing : null;
         this.wait = new Wait(txn, target);
-        if (kind == Kind.HANDLERS) {
-            wait.markForOwnHandlers();
+        if (target instanceof Handlers handlers) {
+            wait.markForOwnHandlers(handlers::hasAnyThread);
         }
     }
 

@@ -7,6 +7,7 @@ import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,10 @@ public class Dialect {
     public static final int UNLIMITED = Integer.MAX_VALUE;
 
     private static final int LIVENESS_CHECK_SECONDS = 5;
+
+    private static final Set<String> PROCEDURE_VERBS = Set.of("call", "execute", "exec", "begin");
+    private static final Set<String> DEFINITION_VERBS =
+            Set.of("create", "alter", "drop", "truncate", "rename", "comment", "grant", "revoke", "analyze");
 
     /** What a commit that threw has done. */
     public enum Outcome {
@@ -64,8 +69,23 @@ public class Dialect {
         return false;
     }
 
-    public boolean commitsOnDefinition() {
-        return false;
+    Syntax syntax() {
+        return Syntax.STANDARD;
+    }
+
+    /** The kind of one statement, as {@link Syntax} gives it, that is not plainly transaction control. */
+    SqlText.Kind kindOf(String verb, String statement) {
+        boolean runsOthers = PROCEDURE_VERBS.contains(verb) || statement.startsWith("{");
+        return runsOthers || isDefinition(verb) ? SqlText.Kind.COMPOUND : SqlText.Kind.PLAIN;
+    }
+
+    static boolean isDefinition(String verb) {
+        return DEFINITION_VERBS.contains(verb);
+    }
+
+    /** Whether a result of {@code statement} goes on running it as it is read, and so may wait for rows. */
+    public boolean fetchesLazily(Statement statement) throws SQLException {
+        return statement.getFetchSize() != 0;
     }
 
     /** Whether a failure leaves the transaction in place, refusing all but a rollback to a savepoint. */
@@ -95,6 +115,9 @@ public class Dialect {
 
     /** Called just before each statement but the first. */
     public void markProgress(SqlText next) throws SQLException {}
+
+    /** Called just before a procedure or script, which should leave the transaction open but may not. */
+    public void markBeforeScript() throws SQLException {}
 
     /** Called after each statement that succeeded. */
     public void statementSucceeded() {}
@@ -144,6 +167,10 @@ public class Dialect {
         if (!committed && !connection.getAutoCommit()) {
             connection.rollback();
         }
+    }
+
+    static SQLException ended() {
+        return new SQLException("The transaction that the block began has ended", SqlStates.INVALID_TRANSACTION_STATE);
     }
 
     public final void run(String sql) throws SQLException {

@@ -2,6 +2,7 @@ package io.transactors.internal.sql.dialect;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 import java.util.regex.Pattern;
 
@@ -13,6 +14,7 @@ final class H2 extends Dialect {
     private static final int LOCK_TIMEOUT = 50200;
     private static final int CANCELLED = 57014;
     private static final String SET_MARK = "savepoint transactors_mark";
+    private static final String TRANSACTION_ID = "select transaction_id()";
     private static final String RETURN_TO_MARK = "rollback to savepoint transactors_mark";
 
     /** H2's default. To change the limit makes every session compile its statements anew, so that much is let pass. */
@@ -21,12 +23,22 @@ final class H2 extends Dialect {
     private static final Pattern SAFE_FROM_INTERRUPTS =
             Pattern.compile("jdbc:h2:(mem|tcp|ssl|async|retry|memFS|memLZF|nioMemFS|nioMemLZF):");
 
+    private static final Pattern KEEPS_TRANSACTION = Pattern.compile("set ?@|alter sequence\\b"
+            + "|set (catalog|lazy_query_execution|lock_timeout|non_keywords|query_timeout|schema|schema_search_path"
+            + "|throttle|time zone|trace_level_\\w+)\\b"
+            + "|create [a-z ]*\\btemp(orary)? table .*\\btransactional\\b");
+
     private final String url;
     private final LockTimeout lockTimeout =
             new LockTimeout(this, "select lock_timeout()", "set lock_timeout ", TOLERATED_WAIT_MILLIS);
 
     /** Whether nothing has succeeded since the mark was set. */
     private boolean atMark;
+
+    /** The transaction's id before a batch or script. It is empty if there is nothing to prove, or nothing was written. */
+    private String idBefore = "";
+
+    private boolean inScript;
 
     H2(Connection connection, String url) {
         super(connection);
@@ -54,26 +66,51 @@ final class H2 extends Dialect {
     }
 
     @Override
-    public boolean commitsOnDefinition() {
-        return true;
+    Syntax syntax() {
+        return Syntax.H2;
+    }
+
+    @Override
+    SqlText.Kind kindOf(String verb, String statement) {
+        if (isDefinition(verb) || verb.equals("set") || verb.equals("refresh") || verb.equals("runscript")) {
+            return KEEPS_TRANSACTION.matcher(statement).lookingAt() ? SqlText.Kind.PLAIN : SqlText.Kind.DEFINITION;
+        }
+        return super.kindOf(verb, statement);
+    }
+
+    /** It has locked all rows before it gives the first. */
+    @Override
+    public boolean fetchesLazily(Statement statement) {
+        return false;
     }
 
     @Override
     public void markStart() {}
 
-    /** What succeeded of a batch must stay. H2 reports every failure in one, the deadlock that ends a transaction too. */
+    /** What succeeded of a batch must stay, so there the transaction's id is the proof. */
     @Override
     public void markProgress(SqlText next) throws SQLException {
         atMark = false;
-        if (next.kind() == SqlText.Kind.PLAIN && !next.isBatch()) {
+        inScript = false;
+        idBefore = "";
+        if (next.kind() == SqlText.Kind.PLAIN && next.isBatch()) {
+            idBefore = ask(TRANSACTION_ID);
+        } else if (next.kind() == SqlText.Kind.PLAIN) {
             run(SET_MARK);
             atMark = true;
         }
     }
 
     @Override
+    public void markBeforeScript() throws SQLException {
+        idBefore = ask(TRANSACTION_ID);
+        inScript = true;
+    }
+
+    @Override
     public void statementSucceeded() {
         atMark = false;
+        idBefore = inScript ? idBefore : "";
     }
 
     @Override
@@ -86,6 +123,11 @@ final class H2 extends Dialect {
         if (atMark) {
             atMark = false;
             run(RETURN_TO_MARK);
+        }
+        String expected = idBefore;
+        idBefore = "";
+        if (!expected.isEmpty() && !expected.equals(ask(TRANSACTION_ID))) {
+            throw ended();
         }
     }
 

@@ -3,6 +3,8 @@ package io.transactors.internal.sql.dialect;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
 
 /** MariaDB silently begins a new transaction after it has rolled one back, but no statement of that commits alone. */
 final class MariaDb extends Dialect {
@@ -13,6 +15,10 @@ final class MariaDb extends Dialect {
 
     /** The limit is 50 seconds unless somebody chose another, so a lock that outlasts several is not mere contention. */
     private static final int RERUNS_FOR_LOCK_WAITS = 3;
+
+    private static final Set<String> OTHER_VERBS_THAT_COMMIT =
+            Set.of("lock", "check", "optimize", "repair", "flush", "reset");
+    private static final Pattern TEMPORARY = Pattern.compile("(create|drop) (or replace )?temporary table\\b");
 
     MariaDb(Connection connection) {
         super(connection);
@@ -31,8 +37,18 @@ final class MariaDb extends Dialect {
     }
 
     @Override
-    public boolean commitsOnDefinition() {
-        return true;
+    Syntax syntax() {
+        return Syntax.MARIADB;
+    }
+
+    @Override
+    SqlText.Kind kindOf(String verb, String statement) {
+        if (TEMPORARY.matcher(statement).lookingAt()) {
+            return SqlText.Kind.PLAIN;
+        }
+        return isDefinition(verb) || OTHER_VERBS_THAT_COMMIT.contains(verb)
+                ? SqlText.Kind.DEFINITION
+                : super.kindOf(verb, statement);
     }
 
     @Override

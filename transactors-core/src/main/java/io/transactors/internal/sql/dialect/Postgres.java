@@ -4,8 +4,11 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 
-/** PostgreSQL never begins another transaction by itself, so the start needs no mark. */
+/** PostgreSQL never begins another transaction by itself, so only a script needs a mark. */
 final class Postgres extends Dialect {
+    private boolean inScript;
+    private boolean scriptSucceeded;
+
     Postgres(Connection connection) {
         super(connection);
     }
@@ -33,6 +36,17 @@ final class Postgres extends Dialect {
     }
 
     @Override
+    Syntax syntax() {
+        return Syntax.POSTGRES;
+    }
+
+    /** DDL rolls back, and a procedure cannot end a transaction that its caller began. */
+    @Override
+    SqlText.Kind kindOf(String verb, String statement) {
+        return SqlText.Kind.PLAIN;
+    }
+
+    @Override
     public boolean abortsOnFailure() {
         return true;
     }
@@ -45,9 +59,38 @@ final class Postgres extends Dialect {
     @Override
     public void markStart() {}
 
+    @Override
+    public void markProgress(SqlText next) {
+        inScript = false;
+    }
+
+    /** The setting ends with the transaction. A query would fix the snapshot, and a savepoint forbid SET TRANSACTION. */
+    @Override
+    public void markBeforeScript() throws SQLException {
+        run("set local transactors.mark = 'set'");
+        inScript = true;
+    }
+
+    @Override
+    public void statementSucceeded() {
+        scriptSucceeded = inScript;
+    }
+
+    /** Not after a script that failed, since an aborted transaction answers nothing but can still be saved. */
+    @Override
+    public void proveMayContinue() throws SQLException {
+        if (scriptSucceeded) {
+            scriptSucceeded = false;
+            if (ask("show transactors.mark").isEmpty()) {
+                throw ended();
+            }
+        }
+    }
+
     /** An aborted transaction turns COMMIT into a rollback and reports success, but it rejects a savepoint. */
     @Override
     public void proveMayCommit() throws SQLException {
+        proveMayContinue();
         connection.setSavepoint();
     }
 }

@@ -1,6 +1,10 @@
 package io.transactors.internal.sql.dialect;
 
 import java.sql.SQLException;
+import java.sql.SQLNonTransientConnectionException;
+import java.sql.SQLRecoverableException;
+import java.sql.SQLTimeoutException;
+import java.sql.SQLTransientConnectionException;
 import java.util.function.Predicate;
 
 /** The SQLSTATEs that mean the same on every database. */
@@ -13,6 +17,7 @@ public final class SqlStates {
     private static final String CONNECTION_CLASS = "08";
     private static final String SERIALIZATION_FAILURE = "40001"; // also the deadlock of H2 and MariaDB
     private static final String COMPLETION_UNKNOWN = "40003";
+    private static final String MARIADB_RECONNECTED = "25S03";
     private static final String POSTGRES_DEADLOCK = "40P01";
     private static final String POSTGRES_SESSION_ENDED = "57P";
 
@@ -30,7 +35,16 @@ public final class SqlStates {
     static boolean leavesOutcomeOpen(SQLException failure) {
         return failure.getSQLState() == null
                 || endsConnection(failure)
-                || anyState(failure, COMPLETION_UNKNOWN::equals);
+                || anyState(failure, state -> state.equals(COMPLETION_UNKNOWN) || state.equals(MARIADB_RECONNECTED))
+                || any(failure, SqlStates::isAboutConnection);
+    }
+
+    /** A driver that fails over has a valid connection again afterwards, whatever became of the commit. */
+    private static boolean isAboutConnection(SQLException failure) {
+        return failure instanceof SQLTransientConnectionException
+                || failure instanceof SQLNonTransientConnectionException
+                || failure instanceof SQLRecoverableException
+                || failure instanceof SQLTimeoutException;
     }
 
     static boolean hasCode(SQLException failure, int code) {

@@ -2,6 +2,7 @@ package io.transactors.internal.sql.dialect;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 
 /**
@@ -30,6 +31,22 @@ final class Sqlite extends Dialect {
         if (ask("pragma journal_mode").equalsIgnoreCase("off")) {
             found.add("Its journal_mode is OFF, so SQLite cannot roll back. Use WAL.");
         }
+    }
+
+    @Override
+    Syntax syntax() {
+        return Syntax.SQLITE;
+    }
+
+    /** DDL rolls back, and there are no procedures. */
+    @Override
+    SqlText.Kind kindOf(String verb, String statement) {
+        return SqlText.Kind.PLAIN;
+    }
+
+    @Override
+    public boolean fetchesLazily(Statement statement) {
+        return true;
     }
 
     @Override
@@ -86,7 +103,7 @@ final class Sqlite extends Dialect {
     @Override
     public void proveMayContinue() throws SQLException {
         if (beginUnlessOpen()) {
-            throw new SQLException("SQLite has ended the transaction", SqlStates.INVALID_TRANSACTION_STATE);
+            throw ended();
         }
     }
 
