@@ -185,11 +185,12 @@ final class Life {
             halt();
             return;
         }
+        if (drainNanos != Deadline.NEVER) {
+            ending.stopAfter(drainNanos, this::halt); // first, since the close may run a dead-letter handler
+        }
         inbox.close();
         if (advance(Phase.NEW, Phase.ENDING)) {
             end(null);
-        } else if (drainNanos != Deadline.NEVER) {
-            ending.stopAfter(drainNanos, this::halt);
         }
     }
 

@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Once the mailbox is closed and no wanted message is left, a receive throws {@link ClosedException}. So that a block
  * can finish its work, a timed receive comes back empty instead if the block has received already, and a block that has
- * asked another first waits for the answer.
+ * asked another first waits for the answer. In a transactor, the same goes for the first timed receive after one that
+ * brought a message outside a block.
  *
  * @param <M> the type of the messages
  */

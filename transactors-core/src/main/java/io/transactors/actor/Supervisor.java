@@ -44,7 +44,7 @@ final class Supervisor {
                 run.call();
                 return null;
             } catch (Throwable thrown) {
-                if (inbox.isEndOfMessages(thrown) || (inbox.isStopped() && Failures.isInterruption(thrown))) {
+                if (inbox.blame().isEndOfMessages(thrown) || (inbox.isStopped() && Failures.isInterruption(thrown))) {
                     inbox.blame().reportMessageInHand(thrown);
                     return null;
                 }

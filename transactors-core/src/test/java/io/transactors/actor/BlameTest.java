@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.actor.Fixtures.DeadLetters;
 import io.transactors.collection.TQueue;
+import io.transactors.stm.ClosedException;
 import io.transactors.testing.Planned;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -287,5 +288,82 @@ class BlameTest {
                 .extracting(letter -> letter.reason().replaceAll("\\D", ""))
                 .startsWith("3", "6", "10", "10")
                 .endsWith("10", "3");
+    }
+
+    private static List<Object> gather(Mailbox<Object> own, Duration patience) {
+        List<Object> batch = new ArrayList<>(List.of(own.receive()));
+        for (int size = 0; size < batch.size() && batch.size() < 10; size++) {
+            own.receive(patience).ifPresent(batch::add);
+        }
+        return batch;
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 60})
+    void aCloseLosesNoBatchThatIsGatheredOutsideABlock(int seconds) {
+        Fixtures.Gate gate = new Fixtures.Gate();
+        Transactor<Object> worker = start(dead.options(), numbers(25), own -> {
+            gate.pass();
+            process(gather(own, Duration.ofSeconds(seconds)));
+        });
+        atomic(() -> worker.close());
+        gate.open();
+        worker.join();
+        assertThat(handled).isEqualTo(numbers(25));
+        assertThat(dead.all).isEmpty();
+    }
+
+    @Test
+    void whenSuchABatchFailsItsLastMessageIsReportedAndTheDelayGrows() {
+        Transactor<Object> worker = start(
+                dead.options().clock(clock).restart(1, Duration.ofSeconds(1), Duration.ofSeconds(4)),
+                Collections.nCopies(25, BAD),
+                own -> process(gather(own, Duration.ZERO)));
+        for (int seconds : List.of(1, 2, 4)) {
+            awaitTrue("the delay", () -> clock.pendingTimers() == 1);
+            int lost = dead.all.size();
+            clock.advance(Duration.ofSeconds(seconds).minusNanos(1));
+            assertThat(clock.pendingTimers()).isEqualTo(1);
+            assertThat(dead.all).hasSize(lost);
+            clock.advance(Duration.ofNanos(1));
+        }
+        worker.close();
+        assertThat(dead.all).hasSize(3);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aJobThatAwaitsAReplyOutsideABlockIsADeadLetterAtTheEnd(boolean byStop) {
+        Mailbox<Object> peer = new Mailbox<>();
+        Transactor<Object> worker = start(dead.options(), numbers(2), own -> {
+            peer.send(own.receive());
+            handled.add(own.receive(String.class));
+        });
+        peer.receive();
+        worker.close(byStop ? Duration.ZERO : LIMIT);
+        worker.join();
+        assertThat(dead.messages()).isEqualTo(numbers(2));
+    }
+
+    @Test
+    void oneThatTakesKindsOfMessagesInTurnLeavesNoDeadLetter() {
+        work(dead.options(), List.of(0, "release"), own -> {
+            own.receive(Integer.class);
+            own.receive(String.class);
+        });
+        assertThat(dead.all).isEmpty();
+    }
+
+    @Test
+    void theEndOfTheMessagesIsNoFailureThoughAFinallyReceivesOnceMore() {
+        Transactor<Object> worker = start(dead.options(), List.of(), own -> {
+            try {
+                own.receive();
+            } finally {
+                assertThatThrownBy(own::receive).isInstanceOf(ClosedException.class);
+            }
+        });
+        worker.close();
+        assertThat(worker.whenEnded()).succeedsWithin(LIMIT);
     }
 }

@@ -1,5 +1,6 @@
 package io.transactors.actor;
 
+import static io.transactors.actor.Fixtures.BRIEFLY;
 import static io.transactors.actor.Fixtures.fail;
 import static io.transactors.actor.Fixtures.runner;
 import static io.transactors.actor.Fixtures.server;
@@ -17,7 +18,9 @@ import io.transactors.collection.TQueue;
 import io.transactors.stm.TransactorFailedException;
 import io.transactors.testing.Actors.Step;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -25,6 +28,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -166,5 +170,71 @@ class ExecutorShutdownTest {
         gate.open();
         server.close();
         assertThat(dead.all).hasSize(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aPoolThatHidesItsQueueEndsThoughItsThreadNeedsADroppedTask(boolean isAServer) throws InterruptedException {
+        pool.shutdown();
+        ExecutorService single = Executors.newSingleThreadExecutor();
+        ActorOptions options = dead.options().executor(single);
+        Account account = new Account(options);
+        Transactor<Long> child = transactor(options, own -> account.call(own.receive()));
+        Transactor<String> parent = transactor(options, own -> {
+            try {
+                running.countDown();
+                new CountDownLatch(1).await();
+            } finally {
+                child.close();
+                account.call(10L);
+            }
+        });
+        parent.start();
+        await(running);
+        if (isAServer) {
+            account.send(1L);
+        } else {
+            child.send(1L);
+            child.start();
+        }
+        single.shutdownNow();
+        assertThat(single.awaitTermination(LIMIT.toSeconds(), TimeUnit.SECONDS)).isTrue();
+        assertThat(account.balance.get()).isEqualTo(11);
+    }
+
+    @Test
+    void itsOrderlyEndStillWaitsForWorkThatHasMoved() throws InterruptedException {
+        pool.shutdown();
+        ExecutorService single = Executors.newSingleThreadExecutor();
+        Gate busy = new Gate();
+        Gate moved = new Gate();
+        single.execute(busy::pass);
+        CompletableFuture<Boolean> call =
+                Call.of(runner(dead.options().executor(single)), moved::pass).async();
+        single.shutdown();
+        moved.awaitArrival();
+        busy.open();
+        assertThat(single.awaitTermination(BRIEFLY.toMillis(), TimeUnit.MILLISECONDS))
+                .isFalse();
+        moved.open();
+        assertThat(single.awaitTermination(LIMIT.toSeconds(), TimeUnit.SECONDS)).isTrue();
+        assertThat(call).isCompleted();
+    }
+
+    @Test
+    void manyWaitingTasksShareOneProbe() {
+        occupyPool();
+        List<Long> submitted = new CopyOnWriteArrayList<>();
+        Account account = new Account(dead.options().executor(task -> {
+            pool.execute(task);
+            submitted.add(System.nanoTime());
+        }));
+        List<CompletableFuture<Long>> calls =
+                Stream.generate(Call.of(account, 1L)::async).limit(40).toList();
+        awaitTrue("two probes", () -> submitted.size() >= 42);
+        assertThat(Duration.ofNanos(submitted.get(41) - submitted.get(40))).isGreaterThan(Duration.ofMillis(90));
+        pool.shutdownNow();
+        calls.forEach(CompletableFuture::join);
+        assertThat(account.balance.get()).isEqualTo(40);
     }
 }

@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What mailboxes and servers have in common: a name, a bound, being closed, and dead letters. */
 public abstract class Destination<M> {
-    /** Set while a thread reports a follow-up, whose dead-letter handler might otherwise send it again for ever. */
-    private static final ThreadLocal<Boolean> IS_REPORTING_FOLLOW_UP = new ThreadLocal<>();
+    /** Set in a dead-letter handler, which might otherwise send a follow-up round for ever. */
+    private static final ThreadLocal<Boolean> IS_REPORTING = ThreadLocal.withInitial(() -> false);
 
     public final DestinationSettings profile;
     private final @Nullable Capacity capacity;
@@ -80,20 +80,15 @@ public abstract class Destination<M> {
     }
 
     private boolean isFollowUp(@Nullable Txn txn) {
-        return isOwnWork(txn) && IS_REPORTING_FOLLOW_UP.get() == null;
+        return isOwnWork(txn) && !IS_REPORTING.get();
     }
 
     /** To throw would fail the work that the close is waiting for, and to deliver might never let it end. */
     private void reportFollowUp(@Nullable Txn txn, M message) {
         if (txn != null) {
             Hooks.afterCommit(txn, () -> reportFollowUp(null, message));
-            return;
-        }
-        IS_REPORTING_FOLLOW_UP.set(true);
-        try {
+        } else {
             deadLetter(message, "it was sent to itself after the close", null);
-        } finally {
-            IS_REPORTING_FOLLOW_UP.remove();
         }
     }
 
@@ -181,6 +176,11 @@ public abstract class Destination<M> {
 
     /** Refuses further messages. */
     public final void close() {
+        closeAnd(() -> {});
+    }
+
+    /** As {@link #close()}, and runs {@code next} before any listener can hold the thread up. */
+    protected final void closeAnd(Runnable next) {
         List<Runnable> listeners;
         synchronized (this) {
             closed = true;
@@ -191,6 +191,7 @@ public abstract class Destination<M> {
         if (capacity != null) {
             capacity.wakeAll();
         }
+        next.run();
         listeners.forEach(Runnable::run); // last, since they may run a dead-letter handler
     }
 
@@ -220,6 +221,20 @@ public abstract class Destination<M> {
         synchronized (this) {
             deadLetters++;
         }
+        boolean wasReporting = IS_REPORTING.get();
+        boolean wasInterrupted = Thread.interrupted(); // that was meant for the work, and must not fail the report
+        IS_REPORTING.set(true);
+        try {
+            report(message, reason, cause);
+        } finally {
+            IS_REPORTING.set(wasReporting);
+            if (wasInterrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    private void report(Object message, String reason, @Nullable Throwable cause) {
         try {
             if (profile.deadLetters() != null) {
                 profile.deadLetters().accept(toString(), message, reason, cause);

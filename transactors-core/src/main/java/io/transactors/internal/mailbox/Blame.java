@@ -1,6 +1,9 @@
 package io.transactors.internal.mailbox;
 
+import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the message that made a transactor fail, and decides when to give up on it. Used by that transactor's thread. */
@@ -18,43 +21,32 @@ public final class Blame<M> {
         MADE
     }
 
+    final Hand<M> hand = new Hand<>();
     private final Inbox<M> inbox;
-
-    /** The message that was received outside a block, until the transactor turns to another. */
-    private @Nullable M inHand;
-
-    private boolean hasHandled;
 
     /** Several in a row suggest an outage rather than bad messages, so each doubles the tries for the next. */
     private int burialsInARow;
+
+    /** Guarded by this, since a parallel call may receive too. A {@code finally} may swallow one while another is thrown. */
+    private @Nullable Set<Throwable> endsOfMessages;
 
     Blame(Inbox<M> inbox) {
         this.inbox = inbox;
     }
 
-    void onTakenOutsideBlock(M message) {
-        onTurningToNext();
-        inHand = message;
+    synchronized void excuse(Throwable endOfMessages) {
+        endsOfMessages = endsOfMessages == null ? Collections.newSetFromMap(new WeakHashMap<>()) : endsOfMessages;
+        endsOfMessages.add(endOfMessages);
     }
 
-    void onTurningToNext() {
-        if (inHand != null) {
-            inHand = null;
-            hasHandled = true;
-        }
-    }
-
-    void onCommitted(Envelope<M> envelope) {
-        if (!envelope.mayBeReply) {
-            inHand = null;
-        }
-        hasHandled |= inHand == null;
+    /** Whether {@code thrown} is how a receive of this transactor's reported the close, and so no failure. */
+    public synchronized boolean isEndOfMessages(Throwable thrown) {
+        return endsOfMessages != null && endsOfMessages.contains(thrown);
     }
 
     /** No rollback puts back a message that was received outside a block. Returns whether there was one. */
     public boolean reportMessageInHand(Throwable failure) {
-        M lost = inHand;
-        inHand = null;
+        M lost = hand.drop();
         if (lost != null) {
             inbox.deadLetter(lost, "run() threw after receiving it outside a block", failure);
         }
@@ -63,8 +55,7 @@ public final class Blame<M> {
 
     /** Blames a failure, after which a message may be tried {@code mostTries} times in all. */
     public Progress assign(Throwable failure, int mostTries) {
-        boolean progressed = hasHandled;
-        hasHandled = false;
+        boolean progressed = hand.takeProgress();
         burialsInARow = progressed ? 0 : burialsInARow;
         boolean lostOne = reportMessageInHand(failure);
         progressed |= blameBatch(failure, (int) Math.min(mostTries, (long) FIRST_TRIES << burialsInARow));

@@ -9,6 +9,7 @@ import io.transactors.internal.graph.Reservation;
 import io.transactors.internal.graph.State;
 import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.support.Carriers;
+import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
@@ -68,7 +69,6 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     private int asksWithoutWork;
 
     private int shortagesSeen;
-    private @Nullable ClosedException endOfMessages;
 
     public Inbox(String kind, Class<?> type, DestinationSettings profile) {
         super(kind, type, profile);
@@ -77,17 +77,19 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     /** The oldest wanted message, or null if none comes within {@code timeoutNanos}. */
     public @Nullable M receive(@Nullable Predicate<? super M> wanted, long timeoutNanos) {
         Txn txn = Txn.current();
-        // A transactor is done with its last message, unless this receive may be for a reply that the message needs.
-        Blame<M> ifDone = blame == null || (txn != null && GroupMember.of(txn).sent != null) ? null : blame;
-        if (ifDone != null && wanted == null) {
-            ifDone.onTurningToNext();
+        Hand<M> hand = blame == null || (txn != null && GroupMember.of(txn).sent != null) ? null : blame.hand;
+        if (hand == null) {
+            return take(txn, wanted, timeoutNanos); // a block that has asked is not done with the message in hand
         }
+        hand.beforeReceive(wanted != null, txn == null ? timeoutNanos : Deadline.NEVER);
         try {
-            return take(txn, wanted, timeoutNanos);
-        } catch (RuntimeException failure) {
-            if (ifDone != null) {
-                ifDone.onTurningToNext();
+            M message = take(txn, wanted, timeoutNanos);
+            if (txn == null) {
+                hand.afterReceive(message, wanted != null, timeoutNanos);
             }
+            return message;
+        } catch (RuntimeException failure) {
+            hand.afterFailedReceive(wanted != null);
             throw failure;
         }
     }
@@ -104,7 +106,7 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
             M message = backlog.pollPlain();
             if (message != null) {
                 freeRoom();
-                onTakenOutsideBlock(message);
+                onTakenOutsideBlock();
                 return message;
             }
         }
@@ -181,10 +183,11 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         wake();
     }
 
-    void onTakenOutsideBlock(M message) {
-        if (blame != null) {
-            blame.onTakenOutsideBlock(message);
-        }
+    boolean isGatheringOutsideBlock() {
+        return blame != null && blame.hand.isGathering();
+    }
+
+    void onTakenOutsideBlock() {
         onWorkTaken();
         tellListeners();
     }
@@ -213,7 +216,7 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     void onCommitted(Envelope<M> envelope) {
         batch.onCommitted();
         if (blame != null) {
-            blame.onCommitted(envelope);
+            blame.hand.afterCommit(envelope.mayBeReply);
         }
         tellListeners();
     }
@@ -341,14 +344,12 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
     }
 
     ClosedException endOfMessages() {
-        endOfMessages = Failures.noMoreMessages(this);
-        return endOfMessages;
-    }
-
-    /** Whether {@code failure} is how a receive here reported the close. */
-    @SuppressWarnings("ReferenceEquality")
-    public boolean isEndOfMessages(Throwable failure) {
-        return failure == endOfMessages;
+        ClosedException end = Failures.noMoreMessages(this);
+        Blame<M> present = blame;
+        if (present != null) {
+            present.excuse(end);
+        }
+        return end;
     }
 
     /** Closes for good: what waits, and what turns stable later, is a dead letter. */

@@ -97,8 +97,8 @@ final class Receive<M> implements WaitTarget, Effect {
             txn.step();
         } else if (message != null) {
             backlog.noteDeparture();
-            inbox.onTakenOutsideBlock(
-                    message); // only now, since a retry that this wakes would be refused as a second receiver
+            inbox.onTakenOutsideBlock(); // only now, since a retry that this wakes would be refused as a second
+            // receiver
         }
         return message;
     }
@@ -158,11 +158,13 @@ final class Receive<M> implements WaitTarget, Effect {
         return answers.mayStillCome();
     }
 
-    /** Reports the end of the messages, unless that would undo work which an empty result lets the block commit. */
+    /** Reports the end of the messages, unless that would lose work which an empty result lets the receiver finish. */
     private void endAtClose() {
-        if (descriptor == null
-                || timeoutNanos == Deadline.NEVER
-                || !inbox.batch.cutsAtClose(hasAsked() && backlog.length() > 0)) {
+        boolean comesBackEmpty = timeoutNanos != Deadline.NEVER
+                && (descriptor == null
+                        ? inbox.isGatheringOutsideBlock()
+                        : inbox.batch.cutsAtClose(hasAsked() && backlog.length() > 0));
+        if (!comesBackEmpty) {
             throw inbox.endOfMessages();
         }
     }

@@ -36,7 +36,6 @@ final class OneWayRequests<Q> {
     private @Nullable OneWayRequest current;
     private boolean draining;
     private int unfinished;
-    private boolean isClosing;
     private boolean isStopped;
     private boolean isFinished;
 
@@ -183,7 +182,7 @@ final class OneWayRequests<Q> {
         synchronized (admission) {
             current = null; // from here on no stop interrupts this thread
             interrupted = (Thread.interrupted() || interrupted) && !isStopped;
-            isLast = --unfinished == 0 && isClosing;
+            isLast = --unfinished == 0 && server.isClosed();
             wasStopped = isStopped;
         }
         if (wasStopped) {
@@ -241,19 +240,18 @@ final class OneWayRequests<Q> {
         }
     }
 
-    void close(long drainNanos, boolean wait) {
-        synchronized (admission) {
-            isClosing = true;
-        }
-        finishIfDrained();
+    void close(long drainNanos) {
         if (drainNanos == 0) {
             stop();
         } else if (drainNanos != Deadline.NEVER) {
             ending.stopAfter(drainNanos, this::stop);
         }
-        if (wait) {
-            ending.awaitClose(drainNanos);
-        }
+        finishIfDrained();
+    }
+
+    void awaitClose(long drainNanos) {
+        finishIfDrained(); // a send that lost the race with the close may have made this object since
+        ending.awaitClose(drainNanos);
     }
 
     private void stop() {
@@ -266,10 +264,10 @@ final class OneWayRequests<Q> {
                 handling.interrupt();
             }
         }
-        for (OneWayRequest request : left) {
+        ending.contribute(() -> left.forEach(request -> {
             freeRoomOf(request);
             server.deadLetter(request.message, "the server's time to close ran out", null);
-        }
+        }));
         synchronized (admission) {
             unfinished -= left.size();
         }

@@ -20,6 +20,7 @@ import io.transactors.internal.txn.Wait;
 import io.transactors.internal.waiting.WaitTarget;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
@@ -273,13 +274,16 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     /** Closes, and gives the one-way messages that were accepted {@code drainNanos} to be handled. */
     public void close(long drainNanos, boolean wait) {
-        close();
-        OneWayRequests<Q> accepted;
-        synchronized (admission) {
-            accepted = oneWayRequests;
+        closeAnd(() -> accepted().ifPresent(requests -> requests.close(drainNanos)));
+        if (wait) {
+            accepted().ifPresent(requests -> requests.awaitClose(drainNanos));
         }
-        if (accepted != null) {
-            accepted.close(drainNanos, wait);
+    }
+
+    /** Under the monitor: a first send that this misses will see the close. */
+    private Optional<OneWayRequests<Q>> accepted() {
+        synchronized (admission) {
+            return Optional.ofNullable(oneWayRequests);
         }
     }
 

@@ -1,14 +1,20 @@
 package io.transactors.internal.support;
 
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Deque;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The end of an actor's work, and the waits for it. A close never waits for a thread that is waiting for its own. */
@@ -25,7 +31,10 @@ public final class Ending {
 
     private final Object actor;
     private final Supplier<@Nullable Thread> worker;
-    private volatile @Nullable Thread finisher;
+
+    /** The threads besides the worker that the end waits for. Replaced under this monitor. */
+    private volatile List<Thread> contributors = List.of();
+
     private volatile boolean isOver;
 
     // Guarded by this.
@@ -46,22 +55,37 @@ public final class Ending {
 
     /** Announces the end once this thread has run {@code lastWork}, which may include users' code. */
     public void announceAfter(Runnable lastWork) {
-        finisher = Thread.currentThread();
         try {
-            lastWork.run();
+            contribute(lastWork);
         } finally {
             announce();
         }
     }
 
-    private @Nullable Thread needed() {
-        Thread last = finisher;
-        return last != null ? last : worker.get();
+    /** Runs {@code work} that the end waits for, so that a close from users' code in it does not wait for itself. */
+    public void contribute(Runnable work) {
+        Thread thread = Thread.currentThread();
+        changeContributors(threads -> threads.add(thread));
+        try {
+            work.run();
+        } finally {
+            changeContributors(threads -> threads.remove(thread));
+        }
+    }
+
+    private synchronized void changeContributors(Consumer<List<Thread>> change) {
+        List<Thread> changed = new ArrayList<>(contributors);
+        change.accept(changed);
+        contributors = List.copyOf(changed);
+    }
+
+    private List<Thread> needed() {
+        return Stream.concat(contributors.stream(), Stream.ofNullable(worker.get()))
+                .toList();
     }
 
     private synchronized void announce() {
         isOver = true;
-        finisher = null;
         if (stopTimer != null) {
             stopTimer.cancel(false);
             stopTimer = null;
@@ -134,17 +158,18 @@ public final class Ending {
     }
 
     private boolean leadsBackTo(Thread thread, boolean byJoinsAlone) {
-        Ending next = this;
-        for (int steps = WAITERS.size(); steps > 0 && !next.isOver; steps--) {
-            Thread needed = next.needed();
-            if (needed == thread) {
-                return true;
+        Set<Ending> seen = new HashSet<>(Set.of(this));
+        Deque<Ending> pending = new ArrayDeque<>(seen);
+        for (Ending next = pending.poll(); next != null; next = pending.poll()) {
+            for (Thread needed : next.isOver ? List.<Thread>of() : next.needed()) {
+                if (needed == thread) {
+                    return true;
+                }
+                Waiter waiter = WAITERS.get(needed);
+                if (waiter != null && (waiter.joins || !byJoinsAlone) && seen.add(waiter.awaited)) {
+                    pending.add(waiter.awaited);
+                }
             }
-            Waiter waiter = needed == null ? null : WAITERS.get(needed);
-            if (waiter == null || (byJoinsAlone && !waiter.joins)) {
-                return false;
-            }
-            next = waiter.awaited;
         }
         return false;
     }
@@ -164,7 +189,7 @@ public final class Ending {
     }
 
     private String obstacle() {
-        Thread thread = needed();
+        Thread thread = needed().stream().findFirst().orElse(null);
         if (thread == null) {
             return "its work has no thread yet: its executor is busy, or a block that called it is still open";
         }

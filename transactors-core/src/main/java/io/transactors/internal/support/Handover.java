@@ -1,11 +1,14 @@
 package io.transactors.internal.support;
 
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -17,18 +20,21 @@ import java.util.function.BooleanSupplier;
  */
 public final class Handover implements Runnable {
     private static final long PATROL_MILLIS = 100;
-    private static final int PATROLS_BETWEEN_PROBES = 10;
+    private static final int PATROLS_AFTER_SHUTDOWN = 10;
     private static final Set<Handover> WAITING = ConcurrentHashMap.newKeySet();
     private static final AtomicBoolean IS_PATROL_DUE = new AtomicBoolean();
+
+    /** One for each executor that is no {@link ExecutorService} and has tasks waiting. Used by the patrol alone. */
+    private static final IdentityHashMap<Executor, Probe> PROBES = new IdentityHashMap<>();
 
     private final Executor executor;
     private final Runnable task;
     private final Runnable ifDropped;
     private final BooleanSupplier mayRunElsewhere;
-    private final AtomicBoolean isProbing = new AtomicBoolean();
+    private final CountDownLatch doneElsewhere = new CountDownLatch(1);
 
     // Used by the patrol alone.
-    private int patrols;
+    private int patrolsSinceShutdown;
     private boolean seemedDropped;
 
     private Handover(Executor executor, Runnable task, Runnable ifDropped, BooleanSupplier mayRunElsewhere) {
@@ -39,9 +45,9 @@ public final class Handover implements Runnable {
     }
 
     /**
-     * Gives {@code task} to {@code executor}. If that drops it, a worker runs {@code ifDropped} instead. Of an executor that
-     * is no {@link ExecutorService} one can only learn that it has begun to refuse tasks; a worker then runs the task itself,
-     * if it {@code mayRunElsewhere}.
+     * Gives {@code task} to {@code executor}. If that drops it, a worker runs {@code ifDropped} instead. Of some executors
+     * one can only learn that they are shutting down, or have begun to refuse tasks; a worker then runs the task itself, if
+     * it {@code mayRunElsewhere}.
      */
     public static void submit(Executor executor, Runnable task, Runnable ifDropped, BooleanSupplier mayRunElsewhere) {
         Handover handover = new Handover(executor, task, ifDropped, mayRunElsewhere);
@@ -50,16 +56,23 @@ public final class Handover implements Runnable {
             executor.execute(handover);
         } catch (RuntimeException | Error refusal) {
             if (handover.claim()) {
+                handover.doneElsewhere.countDown();
                 throw refusal;
             }
         }
-        schedulePatrol();
+        schedulePatrol(false);
     }
 
     @Override
     public void run() {
         if (claim()) {
             task.run();
+            return;
+        }
+        try {
+            doneElsewhere.await(); // it was not dropped after all, and whoever awaits the executor's end relies on it
+        } catch (InterruptedException shutDown) {
+            Thread.currentThread().interrupt();
         }
     }
 
@@ -67,8 +80,9 @@ public final class Handover implements Runnable {
         return WAITING.remove(this);
     }
 
-    private static void schedulePatrol() {
-        if (!WAITING.isEmpty() && !IS_PATROL_DUE.get() && IS_PATROL_DUE.compareAndSet(false, true)) {
+    /** One more patrol follows the last probe, to let go of its executor. */
+    private static void schedulePatrol(boolean isProbing) {
+        if ((isProbing || !WAITING.isEmpty()) && !IS_PATROL_DUE.get() && IS_PATROL_DUE.compareAndSet(false, true)) {
             Future<?> unused = Threads.timer()
                     .schedule(
                             () -> Threads.neutralWorkers().execute(Handover::patrol),
@@ -79,45 +93,59 @@ public final class Handover implements Runnable {
 
     private static void patrol() {
         try {
-            WAITING.forEach(Handover::inspect);
-        } finally {
-            IS_PATROL_DUE.set(false); // before the look at the set: a task that it misses schedules the patrol itself
-            schedulePatrol();
-        }
-    }
-
-    private void inspect() {
-        if (executor instanceof ExecutorService service) {
-            // Twice in a row, since a pool's thread may have taken the task and be about to begin.
-            boolean seemsDropped = hasNothingLeftToStart(service);
-            if (seemsDropped && seemedDropped && claim()) {
-                Threads.workers().execute(ifDropped);
+            IdentityHashMap<Executor, List<Handover>> toProbe = new IdentityHashMap<>();
+            for (Handover waiting : WAITING) {
+                if (waiting.executor instanceof ExecutorService service) {
+                    waiting.inspect(service);
+                } else if (waiting.mayRunElsewhere.getAsBoolean()) {
+                    toProbe.computeIfAbsent(waiting.executor, key -> new ArrayList<>())
+                            .add(waiting);
+                }
             }
-            seemedDropped = seemsDropped;
-        } else if (++patrols % PATROLS_BETWEEN_PROBES == 0
-                && mayRunElsewhere.getAsBoolean()
-                && isProbing.compareAndSet(false, true)) {
-            Threads.workers().execute(this::probe); // an executor may block its submitter
+            PROBES.keySet().removeIf(executor -> !toProbe.containsKey(executor));
+            toProbe.forEach((executor, all) -> PROBES.computeIfAbsent(executor, Probe::new)
+                    .patrol(() -> all.forEach(waiting -> waiting.runElsewhere(waiting.task))));
+        } finally {
+            boolean isProbing = !PROBES.isEmpty();
+            IS_PATROL_DUE.set(false); // before the look at the set: a task that it misses schedules the patrol itself
+            schedulePatrol(isProbing);
         }
     }
 
-    private static boolean hasNothingLeftToStart(ExecutorService service) {
+    private void inspect(ExecutorService service) {
+        if (!isShutDown(service)) {
+            return;
+        }
+        // Twice in a row, since a pool's thread may have taken the task and be about to begin.
+        boolean seemsDropped =
+                service instanceof ThreadPoolExecutor pool ? pool.getQueue().isEmpty() : service.isTerminated();
+        if (seemsDropped && seemedDropped) {
+            runElsewhere(ifDropped);
+        } else if (!(service instanceof ThreadPoolExecutor)
+                && ++patrolsSinceShutdown >= PATROLS_AFTER_SHUTDOWN
+                && mayRunElsewhere.getAsBoolean()) {
+            runElsewhere(task); // its end may be waiting for a thread that is waiting for this task
+        }
+        seemedDropped = seemsDropped;
+    }
+
+    private static boolean isShutDown(ExecutorService service) {
         try {
-            return service instanceof ThreadPoolExecutor pool
-                    ? pool.isShutdown() && pool.getQueue().isEmpty()
-                    : service.isTerminated();
+            return service.isShutdown();
         } catch (RuntimeException managed) {
             return false; // a container's executor does not tell
         }
     }
 
-    private void probe() {
-        try {
-            executor.execute(() -> {});
-        } catch (RejectedExecutionException refusal) {
-            run();
-        } finally {
-            isProbing.set(false);
+    private void runElsewhere(Runnable work) {
+        if (claim()) {
+            Threads.workers().execute(() -> {
+                try {
+                    work.run();
+                } finally {
+                    doneElsewhere.countDown();
+                }
+            });
         }
     }
 }
