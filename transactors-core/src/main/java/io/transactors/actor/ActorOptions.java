@@ -36,8 +36,9 @@ public final class ActorOptions {
 
     /**
      * Makes senders wait while {@code capacity} messages are waiting to be taken. One block may send at most that many.
-     * Messages that a rollback puts back, those that a transactor sends to itself, and those to a server from
-     * its own handler or from a block that has called it, may exceed the bound. A server's calls are not counted.
+     * A block that has already sent, received or called goes over the bound, and its thread waits after the commit.
+     * Messages that a rollback puts back, those that a transactor sends to itself, and those to a server from its own
+     * handler or from a block that has called it, may exceed the bound too. A server's calls are not counted.
      */
     public ActorOptions capacity(int capacity) {
         if (capacity < 1) {
