@@ -5,8 +5,10 @@ import static io.transactors.testing.Actors.awaitTrue;
 import static io.transactors.waiting.Stage.bounded;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Mailbox;
 import io.transactors.stm.TLong;
+import io.transactors.sync.SyncQueue;
 import io.transactors.waiting.Stage.Account;
 import io.transactors.waiting.Stage.Ask;
 import io.transactors.waiting.Stage.Worker;
@@ -121,5 +123,30 @@ class QueueStarvationTest extends OnStage {
         });
 
         assertThat(copy.get()).isEqualTo(50);
+    }
+
+    @Test
+    void aBlockGetsAPartnerAmongManyThatChangeWhatItHasRead() {
+        SyncQueue<Long> queue = new SyncQueue<>();
+        stage.<Long>worker(ActorOptions.defaults(), own -> queue.take());
+        AtomicBoolean finished = new AtomicBoolean();
+        Runs runs = new Runs(Style.PLAIN);
+
+        stage.clients(4 * WRITERS, client -> {
+            while (client > 0 && !finished.get() && !Thread.currentThread().isInterrupted()) {
+                atomic(() -> {
+                    queue.put(0L);
+                    busy.add(1);
+                });
+            }
+            for (int block = 0; client == 0 && block < BLOCKS; block++) {
+                long before = busy.get();
+                awaitTrue("the writers to be at work", () -> busy.get() > before + 100);
+                runs.run(() -> queue.put(busy.get()));
+            }
+            finished.set(true);
+        });
+
+        runs.assertAtMostForEachCommit(MOST_RUNS_A_COMMIT);
     }
 }

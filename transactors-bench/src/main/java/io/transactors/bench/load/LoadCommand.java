@@ -94,7 +94,7 @@ public final class LoadCommand extends Experiment {
     }
 
     private Series measure(String name, Application application, String url, Plan plan) {
-        int millis = plan.scale().pick(10, 200, 700);
+        int millis = plan.scale().pick(10, 200, 2000);
         List<Load> loads = clients.stream()
                 .distinct()
                 .sorted()

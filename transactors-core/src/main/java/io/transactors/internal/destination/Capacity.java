@@ -2,11 +2,13 @@ package io.transactors.internal.destination;
 
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.QueueNap;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The bound on a destination's waiting messages. A message has a place from when it is sent until it is taken.
@@ -25,6 +27,7 @@ final class Capacity {
     /** Those in the queue whose messages have been committed already. */
     private final Set<RoomWait> debtors = new LinkedHashSet<>(2);
 
+    private final QueueNap nap = new QueueNap();
     private int used;
 
     /** The sum of {@link #placesOfOpenRuns}. It also counts messages that have been taken while tentative. */
@@ -47,13 +50,31 @@ final class Capacity {
         return new RoomWait(this, 1, false).await(null, Deadline.after(timeoutNanos));
     }
 
-    /** Senders get their places in the order they came, so that none starves. */
+    /** Senders get their places in the order they came, so that none starves; but one that is running may pass a nap. */
     synchronized boolean tryTake(int places) {
-        if (used + places > limit || !queue.isEmpty()) {
+        if (used + places > limit || (!queue.isEmpty() && !isHeadNapping())) {
             return false;
         }
         used += places;
+        nap.notePass();
         return true;
+    }
+
+    synchronized boolean isHeadNapping() {
+        return nap.isNapping(head());
+    }
+
+    synchronized long endOfNap(RoomWait wait) {
+        if (!nap.isNapping(wait)) {
+            return Deadline.NEVER;
+        }
+        long end = nap.endOfNap(wait);
+        wakeNext(); // a debtor further back may have been kept waiting
+        return end;
+    }
+
+    private @Nullable RoomWait head() {
+        return queue.isEmpty() ? null : queue.iterator().next();
     }
 
     /** Takes a place whether or not there is one. */
@@ -66,9 +87,9 @@ final class Capacity {
         wakeNext();
     }
 
-    /** Whether all that has been sent is within the bound, and has passed nobody. */
+    /** Whether all that has been sent is within the bound, and has passed nobody but a nap. */
     synchronized boolean isWithinBound() {
-        return used <= limit && queue.isEmpty();
+        return used <= limit && (queue.isEmpty() || isHeadNapping());
     }
 
     synchronized int placesOf(Descriptor sender) {
@@ -95,13 +116,21 @@ final class Capacity {
     }
 
     synchronized void dequeue(RoomWait wait) {
+        boolean wasFirst = isFirst(wait);
         queue.remove(wait);
         debtors.remove(wait);
+        RoomWait head = head();
+        if (wasFirst && nap.beginFor(head, queue.size()) && head != null) {
+            head.wake();
+        }
         wakeNext();
     }
 
     /** A debtor does not wait for tentative messages, whose senders may be waiting for its next block. */
     synchronized boolean isTurnOf(RoomWait wait) {
+        if (isHeadNapping()) {
+            return false;
+        }
         if (wait.places > 0) {
             return used + wait.places <= limit && isFirst(wait);
         }
@@ -109,7 +138,7 @@ final class Capacity {
     }
 
     synchronized boolean isFirst(RoomWait wait) {
-        return !queue.isEmpty() && queue.iterator().next() == wait;
+        return head() == wait;
     }
 
     /** Gives {@code wait} its places if it is its turn, or if it has been let past. */
@@ -127,10 +156,10 @@ final class Capacity {
     }
 
     private void wakeNext() {
-        if (queue.isEmpty()) {
+        RoomWait next = head();
+        if (next == null || nap.isNapping(next)) {
             return;
         }
-        RoomWait next = queue.iterator().next();
         if (isTurnOf(next)) {
             next.wake();
         } else if (used <= tentative && !debtors.isEmpty()) {

@@ -8,11 +8,14 @@ import io.transactors.internal.waiting.Blocked;
 import io.transactors.internal.waiting.WaitTarget;
 import io.transactors.stm.ClosedException;
 import io.transactors.stm.TransactionInterruptedException;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** One thread's wait for room: before it sends, or after its block has committed messages over the bound. */
 final class RoomWait implements WaitTarget {
+    private static final long SPIN_DURING_NAP = TimeUnit.MICROSECONDS.toNanos(200);
+
     /** How many it needs; none after a commit. */
     final int places;
 
@@ -46,23 +49,40 @@ final class RoomWait implements WaitTarget {
     /** Returns whether it has its places. */
     boolean await(@Nullable Txn txn, long deadline) {
         sender = txn == null ? null : GroupMember.of(txn);
+        if (spinDuringNap(deadline)) {
+            return true;
+        }
         try (Blocked blocked = new Blocked(txn, Blocked.Kind.ROOM, this)) {
             capacity.enqueue(this);
             while (true) {
                 capacity.destination.ensureOpen();
+                long nap = capacity.endOfNap(this);
                 if (capacity.tryEnd(this, passed)) {
                     return true;
                 }
                 if (Deadline.hasPassed(deadline)) {
                     return false;
                 }
-                if (!capacity.isFirst(this) || !blocked.spin()) {
-                    blocked.park(deadline);
+                if (nap != Deadline.NEVER || !capacity.isFirst(this) || !blocked.spin()) {
+                    blocked.park(Math.min(deadline, nap));
                 }
             }
         } finally {
             capacity.dequeue(this);
         }
+    }
+
+    /** While the head naps, room is for senders that stay awake. Returns whether it has got its places. */
+    @SuppressWarnings("ThreadPriorityCheck") // the receiver may need this core, or this carrier
+    private boolean spinDuringNap(long deadline) {
+        long until = Math.min(deadline, Deadline.after(SPIN_DURING_NAP));
+        while (capacity.isHeadNapping() && !Deadline.hasPassed(until)) {
+            Thread.yield();
+            if (capacity.tryTake(places)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     boolean hasPassed() {
@@ -75,7 +95,7 @@ final class RoomWait implements WaitTarget {
 
     @Override
     public boolean isOver() {
-        return passed || capacity.isTurnOf(this);
+        return passed || capacity.isTurnOf(this) || capacity.isHeadNapping(); // a nap ends by itself
     }
 
     @Override

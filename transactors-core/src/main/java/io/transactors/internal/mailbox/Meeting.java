@@ -5,9 +5,11 @@ import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Tentative;
 import io.transactors.internal.group.GroupMember;
+import io.transactors.internal.rerun.Age;
 import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Failures;
+import io.transactors.internal.txn.Claims;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Retry;
 import io.transactors.internal.txn.Txn;
@@ -16,12 +18,14 @@ import io.transactors.internal.waiting.WaitTarget;
 import io.transactors.stm.TransactionException;
 import java.util.AbstractList;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.RandomAccess;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +36,11 @@ import org.jspecify.annotations.Nullable;
  * <p>A taken arrival is never put back: whatever rolls back its taker rolls back its sender, which then arrives anew.
  */
 public final class Meeting<T extends @Nullable Object> {
+    /** A starved block goes first. At the back of the queue, those ahead would change what it has read in every run. */
+    private static final Comparator<Arrival> TURNS = Comparator.comparing(
+                    (Arrival arrival) -> arrival.priority, Comparator.nullsLast(Age.OLDEST_FIRST))
+            .thenComparingLong(arrival -> arrival.number);
+
     private final String awaited;
     private final int othersNeeded;
 
@@ -44,7 +53,7 @@ public final class Meeting<T extends @Nullable Object> {
     private Meeting<T> partners = this;
 
     // Guarded by the lock.
-    private final Set<Arrival> waiting = new LinkedHashSet<>();
+    private final Set<Arrival> waiting = new TreeSet<>(TURNS);
     private final Set<Runnable> listeners = new LinkedHashSet<>(0);
     private long arrivals;
 
@@ -83,7 +92,7 @@ public final class Meeting<T extends @Nullable Object> {
         if (txn == null) {
             return Blocks.call(Settings.DEFAULT, () -> meet(value));
         }
-        Arrival arrival = new Arrival(this, GroupMember.of(txn), value);
+        Arrival arrival = new Arrival(this, GroupMember.of(txn), Claims.priorityOf(txn), value);
         txn.perform(arrival);
         if (arrival.values == null) {
             await(txn, arrival);
@@ -119,8 +128,8 @@ public final class Meeting<T extends @Nullable Object> {
         synchronized (lock) {
             parties = tiePartners(arrival.party);
             if (parties == null) {
+                arrival.number = ++arrivals;
                 waiting.add(arrival);
-                arrivals++;
                 listeners.forEach(Runnable::run);
                 listeners.clear();
                 return;
@@ -201,13 +210,19 @@ public final class Meeting<T extends @Nullable Object> {
         final Descriptor party;
         final Thread thread = Thread.currentThread();
         final @Nullable Object value;
+        final @Nullable Age priority;
+
+        /** Its place in the queue, or zero. Guarded by the lock. */
+        long number;
+
         int position;
 
         /** The answer: every party's value. */
         volatile @Nullable Object @Nullable [] values;
 
-        Arrival(Meeting<?> meeting, Descriptor party, @Nullable Object value) {
+        Arrival(Meeting<?> meeting, Descriptor party, @Nullable Age priority, @Nullable Object value) {
             super(party);
+            this.priority = priority;
             this.meeting = meeting;
             this.party = party;
             this.value = value;

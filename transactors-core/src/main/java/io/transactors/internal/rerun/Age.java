@@ -1,5 +1,6 @@
 package io.transactors.internal.rerun;
 
+import java.util.Comparator;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -9,6 +10,9 @@ import java.util.concurrent.atomic.AtomicLong;
  * @param ticket orders blocks of one birth by when they first needed an age
  */
 public record Age(long birth, long ticket) {
+    public static final Comparator<Age> OLDEST_FIRST =
+            Comparator.comparingLong(Age::birth).thenComparingLong(Age::ticket);
+
     private static final AtomicLong TICKETS = new AtomicLong();
 
     static Age bornAt(long birth) {

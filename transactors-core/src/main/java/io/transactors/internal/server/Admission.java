@@ -3,6 +3,7 @@ package io.transactors.internal.server;
 import io.transactors.internal.graph.Demand;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.QueueNap;
 import io.transactors.internal.waiting.Detector;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -20,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A thread that is running may take a free server ahead of those asleep in the queue, because strict turns would cost
  * two thread switches for each call as soon as there is any queue. It may not pass a one-way request, which its own thread
  * may have sent, nor a place that is <em>due</em>. The head of the queue becomes due once it has been passed for a while, so
- * nobody starves.
+ * nobody starves. In a long queue it has a {@link QueueNap} first.
  */
 final class Admission {
     private static final long DUE_AFTER = TimeUnit.MILLISECONDS.toNanos(1);
@@ -41,6 +42,12 @@ final class Admission {
         Place overdue;
 
         long headSince;
+
+        final QueueNap nap = new QueueNap();
+
+        boolean isNapping(@Nullable Place place) {
+            return place == rest.first && nap.isNapping(place);
+        }
 
         @Nullable
         Place head() {
@@ -66,6 +73,9 @@ final class Admission {
         if (transaction == null) {
             transaction = new ServerTransaction(request, place instanceof OneWayRequests.OneWayRequest);
             request.caller.hold(transaction);
+            if (queue != null) {
+                queue.nap.notePass();
+            }
             open = transaction;
         }
         transaction.begin(request);
@@ -78,7 +88,19 @@ final class Admission {
         if (running != null || transaction != null) {
             return running == null && transaction != null && transaction.admits(caller);
         }
-        return queue == null || (queue.due.first == null && queue.oneWay.isEmpty()) || queue.head() == place;
+        if (queue == null) {
+            return true;
+        }
+        return !queue.isNapping(place)
+                && ((queue.due.first == null && queue.oneWay.isEmpty()) || queue.head() == place);
+    }
+
+    synchronized boolean hasQueue() {
+        return queue != null;
+    }
+
+    synchronized long endOfNap(Place place) {
+        return queue == null ? Deadline.NEVER : queue.nap.endOfNap(place);
     }
 
     /** Whether a one-way request waits that was posted no later than {@code clock}. */
@@ -141,6 +163,7 @@ final class Admission {
                 && head != null
                 && queue.overdue == null
                 && queue.oneWay.isEmpty()
+                && !queue.isNapping(head)
                 && Deadline.now() - queue.headSince >= DUE_AFTER) {
             head.leaveLine();
             queue.due.addLast(head);
@@ -156,7 +179,7 @@ final class Admission {
         Place next = open == null
                 ? queue.head()
                 : queue.admitted.isEmpty() ? null : queue.admitted.iterator().next();
-        if (next != null) {
+        if (next != null && (open != null || !queue.isNapping(next))) {
             next.wake();
         }
     }
@@ -241,8 +264,12 @@ final class Admission {
             queue.oneWay.remove(place); // the first, since they are handled in order
         }
         queue.overdue = place == queue.overdue ? null : queue.overdue;
-        if (wasHead && queue.rest.first != null) {
+        Place head = queue.rest.first;
+        if (wasHead && head != null) {
             queue.headSince = Deadline.now();
+            if (queue.oneWay.isEmpty() && queue.nap.beginFor(head, queue.rest.length)) {
+                head.wake();
+            }
         }
         tidy(queue);
     }

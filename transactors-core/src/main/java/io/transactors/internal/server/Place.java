@@ -9,6 +9,8 @@ abstract class Place {
         @Nullable
         Place first;
 
+        int length;
+
         private @Nullable Place last;
 
         void addLast(Place place) {
@@ -21,6 +23,7 @@ abstract class Place {
 
         private void link(@Nullable Place before, Place place, @Nullable Place after) {
             place.line = this;
+            length++;
             join(before, place);
             join(place, after);
         }
@@ -54,6 +57,7 @@ abstract class Place {
             return false;
         }
         line.join(previous, next);
+        line.length--;
         line = null;
         previous = null;
         next = null;

@@ -61,6 +61,9 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
     }
 
     private boolean spin(Blocked blocked) {
+        // To yield could keep others' server, or a crowded one, idle for a time slice. A sleeper gets its core back
+        // sooner.
+        boolean mayYield = !request.caller.holdsAServer() && !admission.hasQueue();
         for (int i = 0; i < SPINS; i++) {
             ServerTransaction open = admission.open;
             if (admission.running == null && (open == null || open.owner == request.caller) && request.tryEnter(null)) {
@@ -69,7 +72,9 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
             if (open != null && open.owner != request.caller && Relatives.mayBe(open.owner, request.caller)) {
                 return false; // the holder may well be waiting for this call
             }
-            if (!blocked.spin()) {
+            if (!mayYield) {
+                Thread.onSpinWait();
+            } else if (!blocked.spin()) {
                 return false;
             }
         }
@@ -103,7 +108,7 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
         try {
             ServerTransaction seen = admission.open;
             long patientUntil = Deadline.after(patienceNanos);
-            while (!request.tryEnter(place)) {
+            for (long nap = admission.endOfNap(place); !request.tryEnter(place); nap = admission.endOfNap(place)) {
                 if (Deadline.hasPassed(patientUntil) && admission.open != seen) {
                     seen = admission.open;
                     patientUntil = Deadline.after(patienceNanos);
@@ -114,7 +119,7 @@ final class QueuedCall extends Place implements WaitTarget.ServerQueue {
                 }
                 if (!joinOwnTransaction() && !acceptOffer()) {
                     breakCycleOfHandlers();
-                    blocked.park(until);
+                    blocked.park(Math.min(until, nap));
                 }
             }
             return true;

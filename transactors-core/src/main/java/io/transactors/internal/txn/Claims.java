@@ -3,6 +3,7 @@ package io.transactors.internal.txn;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.Watcher;
+import io.transactors.internal.rerun.Age;
 import io.transactors.internal.rerun.BlockHistory;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Deadline;
@@ -63,6 +64,12 @@ public final class Claims {
             }
             txn.snapshot = Clock.now();
         }
+    }
+
+    /** The block's age, if it has lost so often that others give way to it. */
+    public static @Nullable Age priorityOf(Txn txn) {
+        Claim claim = txn.claim();
+        return claim == null || claim.until == 0 ? null : claim.age;
     }
 
     /** Gives way now, since to do so at commit would cost a run that has a connection its work. */
