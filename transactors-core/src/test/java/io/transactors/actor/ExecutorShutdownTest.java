@@ -175,8 +175,7 @@ class ExecutorShutdownTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aPoolThatHidesItsQueueEndsThoughItsThreadNeedsADroppedTask(boolean isAServer) throws InterruptedException {
-        pool.shutdown();
-        ExecutorService single = Executors.newSingleThreadExecutor();
+        ExecutorService single = Executors.unconfigurableExecutorService(pool);
         ActorOptions options = dead.options().executor(single);
         Account account = new Account(options);
         Transactor<Long> child = transactor(options, own -> account.call(own.receive()));
@@ -197,6 +196,7 @@ class ExecutorShutdownTest {
             child.send(1L);
             child.start();
         }
+        awaitTrue("the task to be queued", () -> !((ThreadPoolExecutor) pool).getQueue().isEmpty());
         single.shutdownNow();
         assertThat(single.awaitTermination(LIMIT.toSeconds(), TimeUnit.SECONDS)).isTrue();
         assertThat(account.balance.get()).isEqualTo(11);
@@ -204,8 +204,7 @@ class ExecutorShutdownTest {
 
     @Test
     void itsOrderlyEndStillWaitsForWorkThatHasMoved() throws InterruptedException {
-        pool.shutdown();
-        ExecutorService single = Executors.newSingleThreadExecutor();
+        ExecutorService single = Executors.unconfigurableExecutorService(pool);
         Gate busy = new Gate();
         Gate moved = new Gate();
         single.execute(busy::pass);
