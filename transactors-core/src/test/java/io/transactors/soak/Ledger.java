@@ -44,10 +44,15 @@ final class Ledger {
     /** A job that is made in a block is unsent if that rolls back. */
     Job open(Kind kind, String route) {
         Job job = new Job(ids.incrementAndGet(), kind);
-        open.put(job, route);
         if (Stm.inTransaction()) {
-            afterRollback(() -> settle(job, Fate.UNSENT));
+            try {
+                afterRollback(() -> settle(job, Fate.UNSENT)); // first, since a doomed run ends here with no hook
+            } catch (Error signal) {
+                count("doomed before a send");
+                throw signal;
+            }
         }
+        open.put(job, route);
         return job;
     }
 
