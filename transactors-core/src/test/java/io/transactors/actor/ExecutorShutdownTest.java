@@ -196,7 +196,9 @@ class ExecutorShutdownTest {
             child.send(1L);
             child.start();
         }
-        awaitTrue("the task to be queued", () -> !((ThreadPoolExecutor) pool).getQueue().isEmpty());
+        awaitTrue(
+                "the task to be queued",
+                () -> !((ThreadPoolExecutor) pool).getQueue().isEmpty());
         single.shutdownNow();
         assertThat(single.awaitTermination(LIMIT.toSeconds(), TimeUnit.SECONDS)).isTrue();
         assertThat(account.balance.get()).isEqualTo(11);
