@@ -32,7 +32,7 @@ public final class Relay implements AutoCloseable {
     }
 
     private static final Pattern COMMIT = Pattern.compile("COMMIT(?!TED)");
-    private static final Pattern MARKER = Pattern.compile("\\$2, true, floor");
+    private static final Pattern MARKER = Pattern.compile(", true, floor");
 
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     private final URI target;

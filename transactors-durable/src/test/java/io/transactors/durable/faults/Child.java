@@ -23,7 +23,7 @@ final class Child {
     static final String REFUSALS = "blocks refused for want of the database";
 
     private static final int CLIENTS = 4;
-    private static final int LONGEST_REST_MILLIS = 80;
+    private static final int LONGEST_REST_MILLIS = 120;
     private static final List<String> DIED = List.of(Ending.UNKNOWN.name(), "its JVM was killed");
     private static final List<String> QUICK_START = List.of(
             "-Xmx48m",
@@ -32,6 +32,8 @@ final class Child {
             "-XX:-UsePerfData",
             "-XX:+ExitOnOutOfMemoryError",
             "-Xlog:disable",
+// Logback would take a third of the start.
+"-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider", "-Dslf4j.internal.verbosity=WARN",
             "--enable-native-access=ALL-UNNAMED");
 
     final boolean isNew;

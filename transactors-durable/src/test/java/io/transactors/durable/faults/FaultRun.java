@@ -1,5 +1,9 @@
 package io.transactors.durable.faults;
 
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import java.util.function.BooleanSupplier;
+import io.transactors.stm.Action;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.transactors.durable.FailedRequest;
 import io.transactors.durable.SqlStore;
@@ -26,7 +30,7 @@ import java.util.concurrent.FutureTask;
  */
 final class FaultRun {
     private static final int PROBLEMS_SHOWN = 10;
-    private static final int KILLS_BETWEEN_REPORTS = 100;
+    private static final int KILLERS = 2;
 
     private final String store = System.getenv(Node.STORE_VARIABLE);
     private final History history;
@@ -73,22 +77,15 @@ final class FaultRun {
     /** Ends after the kills and at least one round of the other faults, with every child of the new version. */
     private void disturb(Fleet fleet) throws IOException, InterruptedException, ExecutionException {
         Faults faults = new Faults(history, fleet, System.getenv("FAULT_DISK") != null);
-        FutureTask<Boolean> striking = new FutureTask<>(() -> {
-            faults.run();
-            return true;
-        });
-        new Thread(striking).start();
-        SplittableRandom random = new SplittableRandom(history.seed);
-        try {
-            int reported = 0;
-            while ((killed() < kills || faults.rounds.get() == 0) && history.problems.isEmpty() && !striking.isDone()) {
-                replaceOne(fleet, random);
-                if (killed() >= reported + KILLS_BETWEEN_REPORTS) {
-                    reported = killed();
-                    System.out.println(reported + " kills, " + history.blocks.size() + " blocks");
-                }
-            }
-        } finally {
+        FutureTask<Boolean> striking = start(faults::run);
+BooleanSupplier goesOn = () -> (killed() < kills || faults.rounds.get() == 0) && history.problems.isEmpty() && !striking.isDone();
+try {
+List<FutureTask<Boolean>> killers = IntStream.range(0, KILLERS).mapToObj(killer -> start(() -> {
+SplittableRandom random = new SplittableRandom(history.seed * KILLERS + killer);
+while (goesOn.getAsBoolean()) { replaceOne(fleet, random); }
+})).toList();
+for (FutureTask<Boolean> killer : killers) { killer.get(); }
+} finally {
             faults.stopped = true;
             striking.get();
         }
@@ -99,10 +96,12 @@ final class FaultRun {
         }
     }
 
-    /** One more place has the new version after each quarter of the kills. */
+    private static FutureTask<Boolean> start(Action<Exception> work) { FutureTask<Boolean> task = new FutureTask<>(() -> { work.run(); return true; }); new Thread(task).start(); return task; }
+
+/** One more place has the new version after each quarter of the kills. */
     private void replaceOne(Fleet fleet, SplittableRandom random) throws IOException, InterruptedException {
         int place = random.nextInt(Fleet.PLACES);
-        if (fleet.lockOf(place).tryLock()) {
+        if (fleet.lockOf(place).tryLock(10, TimeUnit.MILLISECONDS)) {
             try {
                 boolean isNew = killed() * (Fleet.PLACES + 1) >= kills * (place + 1);
                 if (isNew && !fleet.at(place).isNew) {
@@ -111,9 +110,7 @@ final class FaultRun {
                     fleet.kill(place, isNew, random);
                 }
             } finally {
-                fleet.lockOf(place).unlock();
-            }
-        }
+                fleet.lockOf(place).unlock(); } }
     }
 
     private int killed() {

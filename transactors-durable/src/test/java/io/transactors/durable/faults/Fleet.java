@@ -1,5 +1,6 @@
 package io.transactors.durable.faults;
 
+import java.util.stream.IntStream;
 import io.transactors.durable.Relay;
 import java.io.File;
 import java.io.IOException;
@@ -19,6 +20,7 @@ final class Fleet implements AutoCloseable {
     static final String KILLS = "kills";
 
     private static final int BLOCKS_BEFORE_ARCHIVE = 30;
+private static final int KILLS_BETWEEN_REPORTS = 100;
 
     final List<Relay> relays = new ArrayList<>();
 
@@ -27,7 +29,7 @@ final class Fleet implements AutoCloseable {
     private final Path folder;
     private final AtomicReferenceArray<Child> children = new AtomicReferenceArray<>(PLACES);
     private final List<Lock> locks =
-            Stream.<Lock>generate(ReentrantLock::new).limit(PLACES).toList();
+            Stream.<Lock>generate(() -> new ReentrantLock(true)).limit(PLACES).toList();
 
     Fleet(History history, String store, Path folder) throws IOException {
         this.history = history;
@@ -68,20 +70,19 @@ final class Fleet implements AutoCloseable {
     void kill(int place, boolean isNew, SplittableRandom random) throws IOException, InterruptedException {
         at(place).hurry(true);
         Thread.sleep(random.nextInt(40, 200));
-        at(place).kill();
-        history.count(KILLS);
-        if (random.nextInt(10) == 0) {
+        killNow(place); if (random.nextInt(10) == 0) {
             launch(place, isNew);
             Thread.sleep(random.nextInt(200, 1200));
-            at(place).kill();
-            history.count(KILLS);
-        }
+            killNow(place); }
         removeNativeLibraries();
         launch(place, isNew);
         Control.await("a new child to work", () -> at(place).returned() > 0 || !history.problems.isEmpty());
     }
 
-    /** Replaces the child by one of the new version, after an orderly close. */
+    private void killNow(int place) throws InterruptedException { at(place).kill(); int kills = history.count(KILLS);
+if (kills % KILLS_BETWEEN_REPORTS == 0) { System.out.println(kills + " kills, " + history.blocks.size() + " blocks"); } }
+
+/** Replaces the child by one of the new version, after an orderly close. */
     void upgrade(int place) throws IOException, InterruptedException {
         at(place).shutDown();
         history.count("upgrades");
@@ -105,17 +106,11 @@ final class Fleet implements AutoCloseable {
         }
     }
 
-    /** Returns once a further block has returned at each place. */
-    void awaitProgress() throws InterruptedException {
-        for (int i = 0; i < PLACES; i++) {
-            int place = i;
-            Child child = at(place);
-            int before = child.returned();
-            Control.await(
-                    "work to go on",
-                    () -> at(place).returned() > (at(place) == child ? before : 0) || !history.problems.isEmpty());
-        }
-    }
+    /** Returns once each child has ended a further block well, or has been replaced. */
+void awaitProgress() throws InterruptedException {
+List<Child> all = IntStream.range(0, PLACES).mapToObj(this::at).toList();
+List<Integer> before = all.stream().map(Child::returned).toList();
+Control.await("work to go on", () -> !history.problems.isEmpty() || IntStream.range(0, PLACES).allMatch(place -> at(place) != all.get(place) || all.get(place).returned() > before.get(place))); }
 
     @Override
     public void close() throws IOException {

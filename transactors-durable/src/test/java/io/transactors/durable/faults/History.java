@@ -22,9 +22,7 @@ final class History {
         this.seed = seed;
     }
 
-    synchronized void count(String event) {
-        counts.merge(event, 1, Integer::sum);
-    }
+    synchronized int count(String event) { return counts.merge(event, 1, Integer::sum); }
 
     synchronized int countOf(String event) {
         return counts.getOrDefault(event, 0);

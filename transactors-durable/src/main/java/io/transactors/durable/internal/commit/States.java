@@ -39,11 +39,8 @@ public final class States {
         return Objects.requireNonNullElse(cache.newest(key), requireNonNull(load.result));
     }
 
-    /** Replaces the cached states of these keys, in one round trip. */
-    public void refresh(Tables tables, Collection<Key> keys) throws SQLException {
-        cache.forget(keys);
-        cache.loaded(tables.loadSmall(keys));
-    }
+    /** Takes states that were just read on the lane that commits, and so are at least as new as the cached ones. */
+public void replace(Map<Key, Version> read) { cache.forget(read.keySet()); cache.loaded(read); }
 
     void refresh(Txn txn, Set<Key> keys) {
         Refresh refresh = new Refresh(keys);
@@ -96,7 +93,8 @@ public final class States {
         protected void run(Tables tables, List<Job> jobs) throws SQLException {
             Set<Key> all = new HashSet<>();
             jobs.forEach(job -> all.addAll(((Refresh) job).keys));
-            refresh(tables, all);
+            cache.forget(all);
+cache.loaded(tables.loadSmall(all));
             jobs.forEach(job -> ((Refresh) job).finish());
         }
     }

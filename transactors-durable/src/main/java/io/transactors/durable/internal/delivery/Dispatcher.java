@@ -126,10 +126,8 @@ public final class Dispatcher {
         }
     }
 
-    /** Another JVM has committed requests or timers. */
-    public void noticeAnything() {
-        hints.sweepBy(0);
-        hints.timersBy(0);
+    /** Another JVM has committed requests to {@code only} that key, or else any requests or timers. */
+public void noticeElsewhere(@Nullable Key only) { if (only == null) { hints.sweepBy(0); hints.timersBy(0); } else { hints.add(only); }
         LockSupport.unpark(thread);
     }
 
@@ -169,7 +167,7 @@ public final class Dispatcher {
         try {
             link.writer()
                     .call(
-                            tables -> tables.claim(toRelease, new TreeSet<>(), link.node(), 0),
+                            tables -> tables.claim(toRelease, new TreeSet<>(), List.of(), link.node(), 0, 0),
                             Deadline.after(MILLISECONDS.toNanos(LAST_RELEASE_MILLIS)));
         } catch (TransactionException unreachable) {
             LOG.debug("The claims of {} are left to expire.", link.backend(), unreachable);
@@ -190,7 +188,9 @@ public final class Dispatcher {
             renewAt = Deadline.after(RENEW_INTERVAL);
         }
         if (!wanted.isEmpty() || renew || (hasRoom && !toRelease.isEmpty())) {
-            dispatch(claim(wanted, renew), swept);
+            int share = (MOST_REQUESTS_IN_HAND - requestsInHand) / Math.max(1, wanted.size());
+int mostEach = Math.max(1, Math.min(MOST_REQUESTS_PER_KEY, share));
+dispatch(claim(wanted, renew, mostEach), mostEach, swept);
         }
         if (hasRoom && hints.takeTimers(pollNanos)) {
             fireTimers();
@@ -253,30 +253,23 @@ public final class Dispatcher {
         return task == null && wanted.add(key);
     }
 
-    private Set<Key> claim(SortedSet<Key> wanted, boolean renew) {
+    private Map<Key, List<StoredRequest>> claim(SortedSet<Key> wanted, boolean renew, int mostEach) { List<Key> fresh = List.copyOf(wanted);
         toRelease.removeAll(wanted);
         if (renew) {
             wanted.addAll(running.keySet());
         }
         List<Key> released = List.copyOf(toRelease);
-        Set<Key> claimed = link.writer().call(tables -> tables.claim(released, wanted, link.node(), CLAIM_MILLIS));
+        Tables.Claimed claimed = link.writer().call(tables -> {
+Tables.Claimed result = tables.claim(released, wanted, fresh, link.node(), CLAIM_MILLIS, mostEach);
+setting.commits().states().replace(result.states()); // another JVM may have had these keys
+return result; });
         failing = false;
         toRelease.clear();
-        claimed.removeAll(running.keySet());
-        toRelease.addAll(claimed); // until a task has them
-        return claimed;
+        claimed.keys().removeAll(running.keySet()); toRelease.addAll(claimed.keys()); // until a task has them
+return claimed.requests();
     }
 
-    private void dispatch(Set<Key> claimed, Set<Key> swept) {
-        if (claimed.isEmpty()) {
-            return;
-        }
-        int share = (MOST_REQUESTS_IN_HAND - requestsInHand) / claimed.size();
-        int mostEach = Math.max(1, Math.min(MOST_REQUESTS_PER_KEY, share));
-        Map<Key, List<StoredRequest>> found = link.reader().call(tables -> {
-            setting.commits().states().refresh(tables, claimed); // another JVM may have had these keys
-            return tables.requests(claimed, mostEach);
-        });
+    private void dispatch(Map<Key, List<StoredRequest>> found, int mostEach, Set<Key> swept) {
         found.forEach((key, requests) -> {
             String server = key.server();
             KeyTask task = new KeyTask(

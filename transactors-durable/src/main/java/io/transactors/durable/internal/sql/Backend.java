@@ -1,5 +1,8 @@
 package io.transactors.durable.internal.sql;
 
+import io.transactors.durable.internal.form.Key;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 import static java.util.Objects.requireNonNull;
 
 import io.transactors.internal.events.StoreTally;
@@ -69,8 +72,8 @@ public abstract class Backend {
 
     public abstract long pollNanos();
 
-    /** Runs {@code hint} whenever another JVM announces requests, until the returned action is run. */
-    public abstract Runnable listen(String storeId, Runnable hint);
+    /** Gives {@code hint} whatever another JVM announces, until the returned action is run. */
+    public abstract Runnable listen(String storeId, Consumer<@Nullable Key> hint);
 
     /** Whether another transaction was in the way. */
     public abstract boolean isContention(SQLException failure);

@@ -1,5 +1,6 @@
 package io.transactors.durable.internal.sql;
 
+import java.util.TreeMap;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.handling.Version;
 import java.util.ArrayList;
@@ -18,7 +19,7 @@ public final class Locks {
     /** Keys that are thought to have no row, so that there is nothing to lock. Sorted, since inserting one may wait. */
     final Set<Key> absent = new TreeSet<>();
 
-    final List<Long> requests = new ArrayList<>();
+    final Map<Long, Key> requests = new TreeMap<>();
 
     /** The stamps of the keys that are held. A key is missing if another transaction has it, or its row is gone. */
     public final Map<Key, Long> stamps = new HashMap<>();
@@ -40,7 +41,10 @@ public final class Locks {
         exclusive.add(key);
     }
 
-    public void wantRequest(long id) {
-        requests.add(id);
-    }
+    /** Takes for granted that a key has the stamp that was first read of it. */
+public void assume(Key key, Version read) { stamps.putIfAbsent(key, read.stamp()); }
+
+public void wantRequest(long id, Key key) { requests.put(id, key); }
+
+public void assumeRequests() { heldRequests.putAll(requests); }
 }

@@ -1,5 +1,10 @@
 package io.transactors.durable.internal.sql;
 
+import java.util.regex.Pattern;
+import java.util.HexFormat;
+import io.transactors.durable.internal.form.Key;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -19,7 +24,8 @@ import org.slf4j.LoggerFactory;
 /** Waits for PostgreSQL's notifications on a connection of its own. They only save waiting for the next poll. */
 final class Notifications {
     private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
-    private static final int LOOK_UP_MILLIS = 100;
+    private static final Pattern ADDRESS = Pattern.compile("(?:[0-9a-f]{2}){1,1024}+");
+private static final int LOOK_UP_MILLIS = 100;
     private static final long SPARE_WAIT_MILLIS = 500;
     private static final long FIRST_PAUSE = SECONDS.toNanos(1);
     private static final long PAUSE_IF_POOL_IS_SMALL = SECONDS.toNanos(60);
@@ -28,11 +34,11 @@ final class Notifications {
 
     private final DataSource source;
     private final String channel;
-    private final Runnable hint;
+    private final Consumer<@Nullable Key> hint;
     private volatile boolean stopped;
     private long pause;
 
-    private Notifications(DataSource source, String channel, Runnable hint) {
+    private Notifications(DataSource source, String channel, Consumer<@Nullable Key> hint) {
         this.source = source;
         this.channel = channel;
         this.hint = hint;
@@ -43,7 +49,12 @@ final class Notifications {
         return "transactors_" + storeId;
     }
 
-    static Runnable listen(DataSource source, String storeId, Runnable hint) {
+    static String payloadOf(@Nullable Key only) { return only == null ? "" : HexFormat.of().formatHex(only.bytes()); }
+
+/** Whatever is not an address stands for everything. */
+private static @Nullable Key keyIn(String payload) { return ADDRESS.matcher(payload).matches() ? Key.stored(HexFormat.of().parseHex(payload)) : null; }
+
+static Runnable listen(DataSource source, String storeId, Consumer<@Nullable Key> hint) {
         Notifications listener = new Notifications(source, channelOf(storeId), hint);
         Thread thread = new Thread(listener::run, "transactors-store-listener");
         thread.setDaemon(true);
@@ -99,16 +110,15 @@ final class Notifications {
         // JDBC has no notifications, and this module does not depend on the driver.
         Class<?> driver = Class.forName("org.postgresql.PGConnection");
         Method await = driver.getMethod("getNotifications", int.class);
-        Object postgres = connection.unwrap(driver);
+        Method payload = Class.forName("org.postgresql.PGNotification").getMethod("getParameter");
+Object postgres = connection.unwrap(driver);
         connection.setAutoCommit(true);
         try (Statement statement = connection.createStatement()) {
             statement.execute("LISTEN " + channel);
             pause = 0;
             try {
                 while (!stopped) {
-                    if (await.invoke(postgres, LOOK_UP_MILLIS) instanceof Object[] received && received.length > 0) {
-                        hint.run();
-                    }
+                    if (await.invoke(postgres, LOOK_UP_MILLIS) instanceof Object[] received) { for (Object notification : received) { hint.accept(keyIn((String) payload.invoke(notification))); } }
                 }
             } finally {
                 statement.execute("UNLISTEN " + channel); // on a dead connection this fails where the pool sees it

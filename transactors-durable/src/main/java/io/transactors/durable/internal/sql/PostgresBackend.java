@@ -1,5 +1,8 @@
 package io.transactors.durable.internal.sql;
 
+import io.transactors.durable.internal.form.Key;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -96,7 +99,7 @@ final class PostgresBackend extends Backend {
     }
 
     @Override
-    public Runnable listen(String storeId, Runnable hint) {
+    public Runnable listen(String storeId, Consumer<@Nullable Key> hint) {
         return Notifications.listen(source(), storeId, hint);
     }
 

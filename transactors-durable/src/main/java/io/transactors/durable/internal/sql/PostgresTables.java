@@ -1,5 +1,6 @@
 package io.transactors.durable.internal.sql;
 
+import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -21,7 +22,11 @@ import java.util.function.ToLongFunction;
 
 /** One statement for each kind of change, whatever the number of rows. None joins tables, so no plan can go wrong. */
 final class PostgresTables extends Tables {
-    /** Marks the row of a cancelled timer within the commit that deletes it. */
+    static final String INSERT_STATES = "INSERT INTO $_states (address, version, state) SELECT * FROM unnest(?, ?, ?)";
+static final String OR_UPDATE_STATES = " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state";
+static final String INSERT_SENDS = "INSERT INTO $_requests (address, body) SELECT * FROM unnest(?, ?)";
+
+/** Marks the row of a cancelled timer within the commit that deletes it. */
     private static final long CANCELLED = -1;
 
     private static final byte[] NOTHING = {};
@@ -60,7 +65,7 @@ final class PostgresTables extends Tables {
             sql.query(
                     "SELECT id, address FROM $_requests WHERE id = ANY (?) FOR UPDATE SKIP LOCKED",
                     row -> locks.heldRequests.put(row.getLong(1), key(row, 2)),
-                    numbers(locks.requests, id -> id));
+                    numbers(locks.requests.keySet(), id -> id));
         }
         if (!locks.exclusive.isEmpty() || !locks.shared.isEmpty() || !locks.requests.isEmpty()) {
             sql.flush();
@@ -82,13 +87,19 @@ final class PostgresTables extends Tables {
         removeLetters(writes.removedLetters.values());
         if (!writes.sends.isEmpty()) {
             sql.update(
-                    "INSERT INTO $_requests (address, body) SELECT * FROM unnest(?, ?)",
+                    INSERT_SENDS,
                     values(writes.sends, send -> send.key().bytes()),
                     values(writes.sends, Change.Send::body));
         }
     }
 
-    private void writeStates(Locks locks, Map<Key, Version> states) throws SQLException {
+    @Override
+public boolean canCommitAtOnce(Locks locks, Writes writes) { return GuardedWrite.covers(locks, writes); }
+
+@Override
+public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) throws SQLException { return new GuardedWrite(locks, writes, marker).commit(sql); }
+
+private void writeStates(Locks locks, Map<Key, Version> states) throws SQLException {
         List<Map.Entry<Key, Version>> stored = new ArrayList<>();
         List<Key> deleted = new ArrayList<>();
         for (Map.Entry<Key, Version> state : states.entrySet()) {
@@ -105,8 +116,7 @@ final class PostgresTables extends Tables {
         }
         if (!stored.isEmpty()) {
             sql.update(
-                    "INSERT INTO $_states (address, version, state) SELECT * FROM unnest(?, ?, ?)"
-                            + " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state",
+                    INSERT_STATES + OR_UPDATE_STATES,
                     values(stored, state -> state.getKey().bytes()),
                     numbers(stored, state -> state.getValue().stamp()),
                     values(stored, state -> requireNonNull(state.getValue().bytes())));
@@ -232,13 +242,11 @@ final class PostgresTables extends Tables {
 
     /** With a range for the address and not an equality, only the index on address and id gives the order. */
     @Override
-    void selectRequests(Collection<Key> keys, int mostEach, Statements.RowReader reader) throws SQLException {
+    void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader) throws SQLException {
         sql.query(
-                "SELECT " + REQUEST_COLUMNS + " FROM unnest(?) AS wanted (one), LATERAL (SELECT * FROM $_requests"
+                "SELECT " + REQUEST_COLUMNS + " FROM (SELECT address AS one FROM $_claims WHERE address = ANY (?) AND node = ?) claimed," + " LATERAL (SELECT * FROM $_requests"
                         + " WHERE due = 0 AND address BETWEEN one AND one ORDER BY address, id LIMIT ?) head ORDER BY id",
-                reader,
-                addresses(keys),
-                mostEach);
+                reader, addresses(keys), node, mostEach);
     }
 
     @Override
@@ -255,8 +263,7 @@ final class PostgresTables extends Tables {
     }
 
     @Override
-    public void announce(String storeId) throws SQLException {
-        sql.update("SELECT pg_notify(?, '')", Notifications.channelOf(storeId));
+    public void announce(String storeId, @Nullable Key only) throws SQLException { sql.update("SELECT pg_notify(?, ?)", Notifications.channelOf(storeId), Notifications.payloadOf(only));
         sql.flush();
     }
 
@@ -272,15 +279,15 @@ final class PostgresTables extends Tables {
                 numbers(wishes.values(), wish -> wish.changes() ? 1 : 0));
     }
 
-    private static byte[][] addresses(Collection<Key> keys) {
+    static byte[][] addresses(Collection<Key> keys) {
         return values(keys, Key::bytes);
     }
 
-    private static <T> byte[][] values(Collection<T> rows, Function<T, byte[]> column) {
+    static <T> byte[][] values(Collection<T> rows, Function<T, byte[]> column) {
         return rows.stream().map(column).toArray(byte[][]::new);
     }
 
-    private static <T> long[] numbers(Collection<T> rows, ToLongFunction<T> column) {
+    static <T> long[] numbers(Collection<T> rows, ToLongFunction<T> column) {
         return rows.stream().mapToLong(column).toArray();
     }
 }

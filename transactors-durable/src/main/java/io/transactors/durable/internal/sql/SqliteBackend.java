@@ -1,5 +1,8 @@
 package io.transactors.durable.internal.sql;
 
+import io.transactors.durable.internal.form.Key;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import java.nio.file.Path;
@@ -66,7 +69,7 @@ final class SqliteBackend extends Backend {
     }
 
     @Override
-    public Runnable listen(String storeId, Runnable hint) {
+    public Runnable listen(String storeId, Consumer<@Nullable Key> hint) {
         return () -> {};
     }
 

@@ -1,5 +1,6 @@
 package io.transactors.durable.internal.sql;
 
+import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.transactors.durable.internal.form.Key;
@@ -36,7 +37,7 @@ final class SqliteTables extends Tables {
             keys.forEach(key -> locks.stamps.put(key, Version.ABSENT));
             selectStates(keys, -1, row -> locks.stamps.put(key(row, 1), row.getLong(2)));
         }
-        for (long id : locks.requests) {
+        for (long id : locks.requests.keySet()) {
             sql.query(
                     "SELECT address FROM $_requests WHERE id = ?", row -> locks.heldRequests.put(id, key(row, 1)), id);
         }
@@ -149,12 +150,10 @@ final class SqliteTables extends Tables {
     }
 
     @Override
-    void selectRequests(Collection<Key> keys, int mostEach, Statements.RowReader reader) throws SQLException {
+    void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader) throws SQLException {
         for (Key key : keys) {
             sql.query(
-                    "SELECT " + REQUEST_COLUMNS + " FROM $_requests WHERE due = 0 AND address = ? ORDER BY id LIMIT ?",
-                    reader,
-                    key.bytes(),
+                    "SELECT " + REQUEST_COLUMNS + " FROM $_requests WHERE due = 0" + " AND address = (SELECT address FROM $_claims WHERE address = ? AND node = ?) ORDER BY id LIMIT ?", reader, key.bytes(), node,
                     mostEach);
         }
     }
@@ -171,7 +170,7 @@ final class SqliteTables extends Tables {
     }
 
     @Override
-    public void announce(String storeId) {}
+    public void announce(String storeId, @Nullable Key only) {}
 
     @Override
     void insertReservations(Map<Key, Wish> wishes, long node, long millis) throws SQLException {

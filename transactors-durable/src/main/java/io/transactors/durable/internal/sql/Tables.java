@@ -1,5 +1,6 @@
 package io.transactors.durable.internal.sql;
 
+import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.transactors.durable.internal.form.Key;
@@ -38,13 +39,19 @@ public abstract class Tables {
                     + " SELECT id, coalesce(origin, id), address, timer, body, headers, ";
     static final String INSERT_RESERVATION = "INSERT INTO $_reservations (node, address, age, changes, expires_at) ";
 
-    private static final String INSERT_MARKER =
-            "INSERT INTO $_commits (node, number, committed, made_at) VALUES ((SELECT ? $ours), ?, ";
+    static final String INSERT_MARKER = "INSERT INTO $_commits (node, number, committed, made_at) SELECT (SELECT ? $ours), ?, ";
 
     /** A key with waiting requests, and whether this JVM could take it now. */
     public record Waiting(Key key, boolean available) {}
 
-    /** A wish that younger blocks do not change a key, nor lock it at all if the wisher {@code changes} it. */
+    /**
+* The keys that this node has now.
+*
+* @param requests each key's first, in order. A key is left out while its first is postponed.
+*/
+public record Claimed(Set<Key> keys, Map<Key, Version> states, Map<Key, List<StoredRequest>> requests) {}
+
+/** A wish that younger blocks do not change a key, nor lock it at all if the wisher {@code changes} it. */
     public record Wish(long age, boolean changes) {
         public Wish and(Wish other) {
             return new Wish(Math.min(age, other.age), changes || other.changes);
@@ -65,12 +72,11 @@ public abstract class Tables {
     /** The keys' states at one instant. One of more than {@code mostBytes} comes with its stamp alone. */
     public final Map<Key, Version> load(Collection<Key> keys, int mostBytes) throws SQLException {
         Map<Key, Version> versions = new HashMap<>();
-        keys.forEach(key -> versions.put(key, Version.absent()));
-        sql.begin(Statements.Purpose.READING);
-        selectStates(keys, mostBytes, row -> versions.put(key(row, 1), new Version(row.getLong(2), row.getBytes(3))));
-        sql.commit();
-        return versions;
-    }
+        sql.begin(Statements.Purpose.READING); selectInto(versions, keys, mostBytes); sql.commit(); return versions; }
+
+private void selectInto(Map<Key, Version> versions, Collection<Key> keys, int mostBytes) throws SQLException {
+keys.forEach(key -> versions.put(key, Version.absent()));
+selectStates(keys, mostBytes, row -> versions.put(key(row, 1), new Version(row.getLong(2), row.getBytes(3)))); }
 
     public final Map<Key, Version> loadSmall(Collection<Key> keys) throws SQLException {
         return load(keys, MOST_BYTES_AHEAD);
@@ -110,10 +116,16 @@ public abstract class Tables {
     /** The statements may be held back until {@link #commit} or {@link #flush}. */
     public abstract void write(Locks locks, Writes writes, Marker marker) throws SQLException;
 
-    /** In another store or format the node is null, which fails the transaction. */
+    /** Whether {@link #commitIfAsAssumed} can do all of this. */
+public boolean canCommitAtOnce(Locks locks, Writes writes) { return false; }
+
+/** All steps in one round trip. Returns false, having changed nothing, unless the locks find what they assume. */
+public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) throws SQLException { return false; }
+
+/** In another store or format the node is null, which fails the transaction. */
     final void insert(Marker marker, boolean committed) throws SQLException {
         sql.update(
-                committed ? INSERT_MARKER + "true, $now)" : INSERT_MARKER + "false, $now) ON CONFLICT DO NOTHING",
+                committed ? INSERT_MARKER + "true, $now" : INSERT_MARKER + "false, $now WHERE true ON CONFLICT DO NOTHING",
                 marker.node(),
                 marker.number());
     }
@@ -182,26 +194,25 @@ public abstract class Tables {
 
     abstract void selectWaiting(Key after, int most, long node, List<Waiting> found) throws SQLException;
 
-    /** Gives up some claims, and takes or renews others. Returns those of {@code wanted} that this node now has. */
-    public final Set<Key> claim(Collection<Key> released, SortedSet<Key> wanted, long node, long millis)
-            throws SQLException {
-        Set<Key> claimed = new LinkedHashSet<>();
-        sql.begin(Statements.Purpose.HINTS);
-        changeClaims(released, wanted, node, millis, row -> claimed.add(key(row, 1)));
-        sql.commit();
-        return claimed;
-    }
+    /**
+* Gives up some claims and takes or renews others. In the same round trip it reads for the keys that are {@code fresh}.
+*/
+public final Claimed claim(Collection<Key> released, SortedSet<Key> wanted, Collection<Key> fresh, long node, long millis, int mostEach) throws SQLException {
+Claimed claimed = new Claimed(new LinkedHashSet<>(), new HashMap<>(), new LinkedHashMap<>());
+sql.begin(Statements.Purpose.HINTS); changeClaims(released, wanted, node, millis, row -> claimed.keys.add(key(row, 1)));
+if (!fresh.isEmpty()) {
+sql.update("COMMIT");
+sql.begin(Statements.Purpose.READING);
+selectInto(claimed.states, fresh, MOST_BYTES_AHEAD);
+selectClaimedRequests(fresh, node, mostEach, collectorOf(claimed.requests));
+}
+sql.commit(); return claimed; }
 
     abstract void changeClaims(
             Collection<Key> released, SortedSet<Key> wanted, long node, long millis, Statements.RowReader claimed)
             throws SQLException;
 
-    /** Each key's first requests, in order. A key is left out while its first is postponed. */
-    public final Map<Key, List<StoredRequest>> requests(Collection<Key> keys, int mostEach) throws SQLException {
-        Map<Key, List<StoredRequest>> found = new LinkedHashMap<>();
-        Set<Key> postponed = new HashSet<>();
-        sql.begin(Statements.Purpose.READING);
-        selectRequests(keys, mostEach, row -> {
+    private static Statements.RowReader collectorOf(Map<Key, List<StoredRequest>> found) { Set<Key> postponed = new HashSet<>(); return row -> {
             Key key = key(row, 3);
             if (!row.getBoolean(6)) {
                 postponed.add(key);
@@ -213,12 +224,9 @@ public abstract class Tables {
                         .add(new StoredRequest(
                                 row.getLong(1), row.getLong(2), key, timer, row.getInt(5), row.getBytes(7)));
             }
-        });
-        sql.commit();
-        return found;
-    }
+        }; }
 
-    abstract void selectRequests(Collection<Key> keys, int mostEach, Statements.RowReader reader) throws SQLException;
+abstract void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader) throws SQLException;
 
     /** Empty if the request is gone. */
     public final Optional<byte[]> body(long id) throws SQLException {
@@ -243,8 +251,8 @@ public abstract class Tables {
 
     abstract void updateDueTimers(int most, Statements.RowReader fired) throws SQLException;
 
-    /** Tells the JVMs that listen to look for requests. */
-    public abstract void announce(String storeId) throws SQLException;
+    /** Tells the JVMs that listen to look for requests and timers, or for {@code only} that key's requests. */
+public abstract void announce(String storeId, @Nullable Key only) throws SQLException;
 
     public final long backlog() throws SQLException {
         return number("SELECT count(*) FROM $_requests WHERE due <= $now", 0);

@@ -36,7 +36,7 @@ public final class OpenStore implements Store {
     private final Map<String, ServerKind<?, ?, ?>> kinds;
     private final Database database;
     private final Commits commits;
-    private final Chore announcing;
+    private final Announcer announcer;
     private final @Nullable Dispatcher dispatcher;
     private final ScheduledExecutorService ticker;
     private final AtomicBoolean closing = new AtomicBoolean();
@@ -49,7 +49,7 @@ public final class OpenStore implements Store {
         this.kinds = kinds;
         database = Database.of(link.backend().source());
         commits = new Commits(link, settings, this::notice);
-        announcing = new Chore(link.writer(), tables -> tables.announce(link.storeId()));
+        announcer = new Announcer(link);
         dispatcher = settings.handlerThreads == 0 ? null : new Dispatcher(this, commits, link, kinds);
         ticker = Executors.newSingleThreadScheduledExecutor(work -> {
             Thread thread = new Thread(work, "transactors-store-upkeep");
@@ -87,7 +87,7 @@ public final class OpenStore implements Store {
         ticker.scheduleWithFixedDelay(commits::tick, 0, link.backend().pollNanos(), NANOSECONDS);
         if (dispatcher != null) {
             if (settings.listens) {
-                stopListening = link.backend().listen(id(), dispatcher::noticeAnything);
+                stopListening = link.backend().listen(id(), dispatcher::noticeElsewhere);
             }
             dispatcher.start();
         }
@@ -97,16 +97,7 @@ public final class OpenStore implements Store {
     private void notice(List<Change> changes) {
         if (dispatcher != null && !closing.get()) {
             dispatcher.notice(changes);
-        } else if (changes.stream().anyMatch(OpenStore::addsRequest)) {
-            announcing.request();
-        }
-    }
-
-    private static boolean addsRequest(Change change) {
-        return change instanceof Change.Send
-                || change instanceof Change.Schedule
-                || change instanceof Change.RemoveLetter;
-    }
+        } else { announcer.notice(changes); } }
 
     @Override
     public RunView viewOf(Txn txn) {
