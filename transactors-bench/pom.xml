@@ -23,6 +23,10 @@
     </dependency>
     <dependency>
       <groupId>io.transactors</groupId>
+      <artifactId>transactors-durable</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.transactors</groupId>
       <artifactId>transactors-examples</artifactId>
       <version>${project.version}</version>
     </dependency>
@@ -72,6 +76,11 @@
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>1.37</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.kagkarlsson</groupId>
+      <artifactId>db-scheduler</artifactId>
+      <version>16.7.1</version>
     </dependency>
     <dependency>
       <groupId>org.multiverse</groupId>

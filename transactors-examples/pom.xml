@@ -22,6 +22,10 @@
       <artifactId>transactors-core</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.transactors</groupId>
+      <artifactId>transactors-durable</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -2,6 +2,7 @@ package io.transactors.bench;
 
 import io.transactors.bench.classic.ClassicCommand;
 import io.transactors.bench.commitcost.CommitCostCommand;
+import io.transactors.bench.durable.DurableCommand;
 import io.transactors.bench.genome.GenomeCommand;
 import io.transactors.bench.hotrow.HotRowCommand;
 import io.transactors.bench.input.BadInputException;
@@ -38,6 +39,7 @@ import picocli.CommandLine.Option;
             AllCommand.class,
             PeersCommand.class,
             MemoryCommand.class,
+            DurableCommand.class,
         })
 public final class Main {
     @Option(
