@@ -138,9 +138,6 @@
               <resource>LICENSE</resource>
             </transformer>
             <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
-              <resource>META-INF/LICENSE</resource>
-            </transformer>
-            <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
               <resource>META-INF/NOTICE.txt</resource>
             </transformer>
           </transformers>

@@ -83,6 +83,25 @@ final class Arguments {
         }
     }
 
+    static final class PostgresUrl implements ITypeConverter<String> {
+        @Override
+        public String convert(String url) {
+            if (!url.startsWith("jdbc:postgresql:")) {
+                throw new TypeConversionException("the URL must start with jdbc:postgresql:; for SQLite, use --file");
+            }
+            return new JdbcUrl().convert(url);
+        }
+    }
+
+    static final class Jvms implements ITypeConverter<Integer> {
+        private static final int MOST = 16;
+
+        @Override
+        public Integer convert(String text) {
+            return within(text, 1, MOST);
+        }
+    }
+
     record Parties(List<String> names) {}
 
     static final class Names implements ITypeConverter<Parties> {

@@ -5,15 +5,18 @@ import com.zaxxer.hikari.HikariDataSource;
 import io.transactors.examples.Arguments.Accounts;
 import io.transactors.examples.Arguments.Count;
 import io.transactors.examples.Arguments.JdbcUrl;
+import io.transactors.examples.Arguments.Jvms;
 import io.transactors.examples.Arguments.Names;
 import io.transactors.examples.Arguments.Parties;
 import io.transactors.examples.Arguments.Positive;
+import io.transactors.examples.Arguments.PostgresUrl;
 import io.transactors.examples.Arguments.Rate;
 import io.transactors.examples.Arguments.Threads;
 import io.transactors.examples.dbtier.DbTier;
 import io.transactors.examples.handmade.HandmadeBarrier;
 import io.transactors.examples.handmade.HandmadeRendezvous;
 import io.transactors.examples.handmade.HandmadeSyncQueue;
+import io.transactors.examples.ledger.LedgerRun;
 import io.transactors.examples.trace.Trace;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -187,6 +190,48 @@ public final class Main {
                             description = "Share of requests, and of blocks, that throw.")
                     double failRate) {
         return verdict(UniqueIds.demonstrate(clients, blocks, requests, failRate, out));
+    }
+
+    @Command(name = "ledger", description = "Stored accounts, receipts and timers outlive their JVMs.")
+    int ledger(
+            @Option(
+                            names = "--file",
+                            paramLabel = "FILE",
+                            defaultValue = "ledger.db",
+                            description = "The SQLite file. A later run goes on from it.")
+                    Path file,
+            @Option(
+                            names = "--jdbc-url",
+                            paramLabel = "URL",
+                            converter = PostgresUrl.class,
+                            description = "A PostgreSQL database, in place of the file.")
+                    @Nullable
+                    String url,
+            @Option(
+                            names = "--jvms",
+                            paramLabel = "N",
+                            defaultValue = "1",
+                            converter = Jvms.class,
+                            description = "JVMs that share the ledger.")
+                    int jvms,
+            @Option(names = "--crash", description = "Kill the JVMs at random, and start them again.") boolean crash,
+            @Option(
+                            names = "--clients",
+                            paramLabel = "N",
+                            defaultValue = "8",
+                            converter = Threads.class,
+                            description = "Customers in each JVM.")
+                    int clients,
+            @Option(
+                            names = "--seconds",
+                            paramLabel = "N",
+                            defaultValue = "5",
+                            converter = Count.class,
+                            description = "How long they pay each other.")
+                    int seconds)
+            throws IOException, InterruptedException {
+        String place = url == null ? file.toAbsolutePath().toString() : url;
+        return verdict(new LedgerRun(place, jvms, clients, seconds, crash).demonstrate(out));
     }
 
     @Command(name = "bank", description = "Transfers between account servers never change the audited total.")

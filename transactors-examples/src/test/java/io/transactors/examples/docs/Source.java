@@ -20,11 +20,13 @@ final class Source extends SimpleJavaFileObject {
 
             import io.transactors.actor.*;
             import io.transactors.collection.*;
+            import io.transactors.durable.*;
             import io.transactors.insight.*;
             import io.transactors.jdbc.*;
             import io.transactors.merge.*;
             import io.transactors.stm.*;
             import io.transactors.sync.*;
+            import java.nio.file.*;
             import java.sql.*;
             import java.time.*;
             import java.util.*;
