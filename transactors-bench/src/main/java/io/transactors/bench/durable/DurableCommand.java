@@ -41,7 +41,10 @@ public final class DurableCommand implements Callable<Integer> {
     @Nullable
     String url;
 
-    @Option(names = "--scale", paramLabel = "SCALE", description = "full, quick, or tiny, which only checks the answers.")
+    @Option(
+            names = "--scale",
+            paramLabel = "SCALE",
+            description = "full, quick, or tiny, which only checks the answers.")
     Scale scale = Scale.FULL;
 
     @Option(names = "--turns", paramLabel = "N", description = "Samples of each variant (default: 5).")
@@ -81,7 +84,8 @@ public final class DurableCommand implements Callable<Integer> {
         } catch (SQLException failure) {
             // The URL may hold a password.
             String reason = String.valueOf(failure.getMessage());
-            throw new BadInputException("Cannot use the database: %s", url == null ? reason : reason.replace(url, "that URL"));
+            throw new BadInputException(
+                    "Cannot use the database: %s", url == null ? reason : reason.replace(url, "that URL"));
         }
     }
 }

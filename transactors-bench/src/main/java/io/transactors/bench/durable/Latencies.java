@@ -50,9 +50,11 @@ final class Latencies {
             for (Operation operation : operations) {
                 medianMicros(operation, SAMPLES_TO_WARM_UP * bench.millis(), 0);
             }
-            report(bench, bench.inTurns(operations.stream()
-                    .<Bench.Sample>map(operation -> () -> medianMicros(operation, bench.millis(), IDLE_MILLIS))
-                    .toList()));
+            report(
+                    bench,
+                    bench.inTurns(operations.stream()
+                            .<Bench.Sample>map(operation -> () -> medianMicros(operation, bench.millis(), IDLE_MILLIS))
+                            .toList()));
             WrongAnswerException.expect("The number of surplus runs of the handler", 0, handled.availablePermits());
             reportIdleQueries(bench, store);
         }

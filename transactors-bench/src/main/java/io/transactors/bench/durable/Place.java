@@ -44,7 +44,8 @@ final class Place implements AutoCloseable {
             return place;
         }
         if (server.contains("currentSchema=")) {
-            throw new BadInputException("Leave currentSchema out of --jdbc-url. The benchmark makes schemas of its own.");
+            throw new BadInputException(
+                    "Leave currentSchema out of --jdbc-url. The benchmark makes schemas of its own.");
         }
         String schema = "bench_" + UUID.randomUUID().toString().replace("-", "");
         Place place = new Place(server + (server.contains("?") ? "&" : "?") + "currentSchema=" + schema);

@@ -47,7 +47,9 @@ final class ScheduledTasks {
                 scheduler.stop();
             }
             WrongAnswerException.expect(
-                    "The number of tasks left", 0, Long.parseLong(place.select("SELECT count(*) FROM scheduled_tasks")));
+                    "The number of tasks left",
+                    0,
+                    Long.parseLong(place.select("SELECT count(*) FROM scheduled_tasks")));
             return count * 1e9 / nanos;
         }
     }

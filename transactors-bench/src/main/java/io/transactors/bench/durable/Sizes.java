@@ -62,7 +62,8 @@ final class Sizes {
     private void backlog() throws IOException, SQLException, InterruptedException {
         try (Place place = bench.place()) {
             int keys = size / Backlogs.REQUESTS_PER_KEY;
-            Backlogs.store(place, sender -> time("us to store a request", size, () -> Backlogs.send(sender, size, keys)));
+            Backlogs.store(
+                    place, sender -> time("us to store a request", size, () -> Backlogs.send(sender, size, keys)));
             double rate = Backlogs.workOff(place, size, () -> noteHeap("MB of heap amid the backlog"));
             figures.put("us to handle a request", 1e6 / rate);
         }
@@ -72,10 +73,16 @@ final class Sizes {
     private void timers() throws IOException, SQLException, InterruptedException {
         int count = size / KEYS_PER_TIMER;
         try (Place place = bench.place()) {
-            Backlogs.store(place, sender -> time("us to set a timer", 2 * count, () -> Accounts.inBlocks(count, key -> {
-                sender.schedule(Integer.toString(key), "now", Duration.ZERO, new Accounts.Add(1));
-                sender.schedule(Integer.toString(key), "tomorrow", Duration.ofDays(1), new Accounts.Add(1));
-            })));
+            Backlogs.store(
+                    place,
+                    sender -> time(
+                            "us to set a timer",
+                            2 * count,
+                            () -> Accounts.inBlocks(count, key -> {
+                                sender.schedule(Integer.toString(key), "now", Duration.ZERO, new Accounts.Add(1));
+                                sender.schedule(
+                                        Integer.toString(key), "tomorrow", Duration.ofDays(1), new Accounts.Add(1));
+                            })));
             double rate = Backlogs.workOff(place, count, () -> noteHeap("MB of heap amid the timers"));
             figures.put("us to fire and handle a timer", 1e6 / rate);
         }
@@ -89,6 +96,7 @@ final class Sizes {
 
     private void noteHeap(String name) {
         System.gc();
-        figures.put(name, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() / 1e6);
+        figures.put(
+                name, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() / 1e6);
     }
 }

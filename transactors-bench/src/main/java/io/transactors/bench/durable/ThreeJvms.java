@@ -15,10 +15,12 @@ final class ThreeJvms {
     private ThreeJvms() {}
 
     static void measure(Bench bench) throws IOException, SQLException, InterruptedException {
-        Table table = new Table("Transfers a second on " + THREADS + " threads", "keys", "one JVM", "three JVMs", "ratio");
+        Table table =
+                new Table("Transfers a second on " + THREADS + " threads", "keys", "one JVM", "three JVMs", "ratio");
         try (Place alone = bench.place();
                 Place shared = bench.place()) {
-            List.of(alone, shared).forEach(place -> Backlogs.store(place, accounts -> accounts.openAccounts(bench.size())));
+            List.of(alone, shared)
+                    .forEach(place -> Backlogs.store(place, accounts -> accounts.openAccounts(bench.size())));
             List<OtherJvm> one = List.of(new OtherJvm(alone, false));
             List<OtherJvm> three =
                     List.of(new OtherJvm(shared, false), new OtherJvm(shared, false), new OtherJvm(shared, false));

@@ -15,8 +15,8 @@ final class Transfers {
 
     private record Load(int threads, boolean hot, double target) {}
 
-    private static final List<Load> LOADS = List.of(
-            new Load(1, false, 1), new Load(16, false, 2.5), new Load(64, false, 2.5), new Load(16, true, 0));
+    private static final List<Load> LOADS =
+            List.of(new Load(1, false, 1), new Load(16, false, 2.5), new Load(64, false, 2.5), new Load(16, true, 0));
 
     private Transfers() {}
 
