@@ -32,8 +32,9 @@ final class Child {
             "-XX:-UsePerfData",
             "-XX:+ExitOnOutOfMemoryError",
             "-Xlog:disable",
-// Logback would take a third of the start.
-"-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider", "-Dslf4j.internal.verbosity=WARN",
+            // Logback would take a third of the start.
+            "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
+            "-Dslf4j.internal.verbosity=WARN",
             "--enable-native-access=ALL-UNNAMED");
 
     final boolean isNew;

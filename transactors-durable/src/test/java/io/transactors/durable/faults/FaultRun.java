@@ -1,13 +1,10 @@
 package io.transactors.durable.faults;
 
-import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
-import java.util.function.BooleanSupplier;
-import io.transactors.stm.Action;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.transactors.durable.FailedRequest;
 import io.transactors.durable.SqlStore;
 import io.transactors.durable.StoreOptions;
+import io.transactors.stm.Action;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +20,9 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 
 /**
  * Runs blocks on three child JVMs while it kills them, upgrades them and brings about {@link Faults}, and then checks the
@@ -78,14 +78,21 @@ final class FaultRun {
     private void disturb(Fleet fleet) throws IOException, InterruptedException, ExecutionException {
         Faults faults = new Faults(history, fleet, System.getenv("FAULT_DISK") != null);
         FutureTask<Boolean> striking = start(faults::run);
-BooleanSupplier goesOn = () -> (killed() < kills || faults.rounds.get() == 0) && history.problems.isEmpty() && !striking.isDone();
-try {
-List<FutureTask<Boolean>> killers = IntStream.range(0, KILLERS).mapToObj(killer -> start(() -> {
-SplittableRandom random = new SplittableRandom(history.seed * KILLERS + killer);
-while (goesOn.getAsBoolean()) { replaceOne(fleet, random); }
-})).toList();
-for (FutureTask<Boolean> killer : killers) { killer.get(); }
-} finally {
+        BooleanSupplier goesOn = () -> killed() < kills && history.problems.isEmpty() && !striking.isDone();
+        try {
+            List<FutureTask<Boolean>> killers = IntStream.range(0, KILLERS)
+                    .mapToObj(killer -> start(() -> {
+                        SplittableRandom random = new SplittableRandom(history.seed * KILLERS + killer);
+                        while (goesOn.getAsBoolean()) {
+                            replaceOne(fleet, random);
+                        }
+                    }))
+                    .toList();
+            for (FutureTask<Boolean> killer : killers) {
+                killer.get();
+            }
+            Control.await("a round of faults", () -> faults.rounds.get() > 0 || striking.isDone());
+        } finally {
             faults.stopped = true;
             striking.get();
         }
@@ -96,21 +103,30 @@ for (FutureTask<Boolean> killer : killers) { killer.get(); }
         }
     }
 
-    private static FutureTask<Boolean> start(Action<Exception> work) { FutureTask<Boolean> task = new FutureTask<>(() -> { work.run(); return true; }); new Thread(task).start(); return task; }
+    private static FutureTask<Boolean> start(Action<Exception> work) {
+        FutureTask<Boolean> task = new FutureTask<>(() -> {
+            work.run();
+            return true;
+        });
+        new Thread(task).start();
+        return task;
+    }
 
-/** One more place has the new version after each quarter of the kills. */
+    /** The first place has the new version from the start, the second after half the kills, the last at the end. */
     private void replaceOne(Fleet fleet, SplittableRandom random) throws IOException, InterruptedException {
         int place = random.nextInt(Fleet.PLACES);
         if (fleet.lockOf(place).tryLock(10, TimeUnit.MILLISECONDS)) {
             try {
-                boolean isNew = killed() * (Fleet.PLACES + 1) >= kills * (place + 1);
+                boolean isNew = killed() * (Fleet.PLACES - 1) >= kills * place;
                 if (isNew && !fleet.at(place).isNew) {
                     fleet.upgrade(place);
                 } else {
                     fleet.kill(place, isNew, random);
                 }
             } finally {
-                fleet.lockOf(place).unlock(); } }
+                fleet.lockOf(place).unlock();
+            }
+        }
     }
 
     private int killed() {

@@ -1,6 +1,5 @@
 package io.transactors.durable.faults;
 
-import java.util.stream.IntStream;
 import io.transactors.durable.Relay;
 import java.io.File;
 import java.io.IOException;
@@ -12,6 +11,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Three places for children. On PostgreSQL two of them connect through relays, and one prepares its statements. */
@@ -20,7 +20,7 @@ final class Fleet implements AutoCloseable {
     static final String KILLS = "kills";
 
     private static final int BLOCKS_BEFORE_ARCHIVE = 30;
-private static final int KILLS_BETWEEN_REPORTS = 100;
+    private static final int KILLS_BETWEEN_REPORTS = 100;
 
     final List<Relay> relays = new ArrayList<>();
 
@@ -46,7 +46,7 @@ private static final int KILLS_BETWEEN_REPORTS = 100;
         Control.await("the first child to work", () -> at(0).returned() >= BLOCKS_BEFORE_ARCHIVE);
         at(0).shutDown();
         for (int place = 0; place < PLACES; place++) {
-            launch(place, false);
+            launch(place, place == 0);
         }
         awaitProgress();
     }
@@ -70,19 +70,26 @@ private static final int KILLS_BETWEEN_REPORTS = 100;
     void kill(int place, boolean isNew, SplittableRandom random) throws IOException, InterruptedException {
         at(place).hurry(true);
         Thread.sleep(random.nextInt(40, 200));
-        killNow(place); if (random.nextInt(10) == 0) {
+        killNow(place);
+        if (random.nextInt(10) == 0) {
             launch(place, isNew);
             Thread.sleep(random.nextInt(200, 1200));
-            killNow(place); }
+            killNow(place);
+        }
         removeNativeLibraries();
         launch(place, isNew);
         Control.await("a new child to work", () -> at(place).returned() > 0 || !history.problems.isEmpty());
     }
 
-    private void killNow(int place) throws InterruptedException { at(place).kill(); int kills = history.count(KILLS);
-if (kills % KILLS_BETWEEN_REPORTS == 0) { System.out.println(kills + " kills, " + history.blocks.size() + " blocks"); } }
+    private void killNow(int place) throws InterruptedException {
+        at(place).kill();
+        int kills = history.count(KILLS);
+        if (kills % KILLS_BETWEEN_REPORTS == 0) {
+            System.out.println(kills + " kills, " + history.blocks.size() + " blocks");
+        }
+    }
 
-/** Replaces the child by one of the new version, after an orderly close. */
+    /** Replaces the child by one of the new version, after an orderly close. */
     void upgrade(int place) throws IOException, InterruptedException {
         at(place).shutDown();
         history.count("upgrades");
@@ -107,10 +114,16 @@ if (kills % KILLS_BETWEEN_REPORTS == 0) { System.out.println(kills + " kills, " 
     }
 
     /** Returns once each child has ended a further block well, or has been replaced. */
-void awaitProgress() throws InterruptedException {
-List<Child> all = IntStream.range(0, PLACES).mapToObj(this::at).toList();
-List<Integer> before = all.stream().map(Child::returned).toList();
-Control.await("work to go on", () -> !history.problems.isEmpty() || IntStream.range(0, PLACES).allMatch(place -> at(place) != all.get(place) || all.get(place).returned() > before.get(place))); }
+    void awaitProgress() throws InterruptedException {
+        List<Child> all = IntStream.range(0, PLACES).mapToObj(this::at).toList();
+        List<Integer> before = all.stream().map(Child::returned).toList();
+        Control.await(
+                "work to go on",
+                () -> !history.problems.isEmpty()
+                        || IntStream.range(0, PLACES)
+                                .allMatch(place -> at(place) != all.get(place)
+                                        || all.get(place).returned() > before.get(place)));
+    }
 
     @Override
     public void close() throws IOException {

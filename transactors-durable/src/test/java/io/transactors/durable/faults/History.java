@@ -22,7 +22,9 @@ final class History {
         this.seed = seed;
     }
 
-    synchronized int count(String event) { return counts.merge(event, 1, Integer::sum); }
+    synchronized int count(String event) {
+        return counts.merge(event, 1, Integer::sum);
+    }
 
     synchronized int countOf(String event) {
         return counts.getOrDefault(event, 0);

@@ -33,11 +33,11 @@ public final class Commits {
     final Markers markers;
     final Reservations reservations;
     final Sleepers sleepers;
-    
-/** How many shared commits must find all their reads current before the next takes that on trust. The lane's own. */
-int commitsUntilTrust;
 
-private final Consumer<List<Change>> onCommit;
+    /** How many shared commits must find all their reads current before the next takes that on trust. The lane's own. */
+    int commitsUntilTrust;
+
+    private final Consumer<List<Change>> onCommit;
     private final Chore pruning;
     private final Chore pruningLeftovers;
     private volatile boolean closed;
@@ -164,7 +164,7 @@ private final Consumer<List<Change>> onCommit;
             tables.join();
             Comparison comparison = new Comparison(tables, List.of(proposal), marker, states.cache);
             comparison.lock();
-Outcome refusal = comparison.accept(proposal);
+            Outcome refusal = comparison.accept(proposal);
             if (refusal != null) {
                 throw new Refused(refusal);
             }

@@ -18,12 +18,14 @@ final class Comparison {
     final Writes writes = new Writes();
     private final Locks locks = new Locks();
     private final Map<Key, Long> stamps = new HashMap<>();
-private final List<Proposal> proposals;
+    private final List<Proposal> proposals;
     private final Tables tables;
     private final Marker marker;
     private final StateCache cache;
 
-    Comparison(Tables tables, List<Proposal> proposals, Marker marker, StateCache cache) { this.proposals = proposals; this.tables = tables;
+    Comparison(Tables tables, List<Proposal> proposals, Marker marker, StateCache cache) {
+        this.proposals = proposals;
+        this.tables = tables;
         this.marker = marker;
         this.cache = cache;
         for (Proposal proposal : proposals) {
@@ -31,23 +33,30 @@ private final List<Proposal> proposals;
             proposal.states.keySet().forEach(locks::wantWrite);
             for (Change change : proposal.changes) {
                 if (change instanceof Change.Disposal disposal) {
-                    locks.wantRequest(disposal.request().id(), disposal.request().key());
+                    locks.wantRequest(
+                            disposal.request().id(), disposal.request().key());
                 }
             }
         }
-        }
+    }
 
-void lock() throws SQLException { tables.lock(locks, marker); stamps.putAll(locks.stamps); }
+    void lock() throws SQLException {
+        tables.lock(locks, marker);
+        stamps.putAll(locks.stamps);
+    }
 
-/** In place of {@link #lock}: accepts all as if their reads were current. Returns whether one round trip can see to that. */
-boolean acceptAllOnTrust() {
-proposals.forEach(proposal -> proposal.reads.forEach(locks::assume));
-locks.assumeRequests();
-stamps.putAll(locks.stamps);
-return proposals.stream().allMatch(proposal -> accept(proposal) == null) && tables.canCommitAtOnce(locks, writes);
-}
+    /** In place of {@link #lock}: accepts all as if their reads were current. Returns whether one round trip can see to that. */
+    boolean acceptAllOnTrust() {
+        proposals.forEach(proposal -> proposal.reads.forEach(locks::assume));
+        locks.assumeRequests();
+        stamps.putAll(locks.stamps);
+        return proposals.stream().allMatch(proposal -> accept(proposal) == null)
+                && tables.canCommitAtOnce(locks, writes);
+    }
 
-boolean commitIfAsAssumed() throws SQLException { return tables.commitIfAsAssumed(locks, writes, marker); }
+    boolean commitIfAsAssumed() throws SQLException {
+        return tables.commitIfAsAssumed(locks, writes, marker);
+    }
 
     /** Adds the proposal's changes to the writes and returns null, or else says why not. */
     @Nullable

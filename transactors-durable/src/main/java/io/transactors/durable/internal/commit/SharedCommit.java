@@ -1,6 +1,5 @@
 package io.transactors.durable.internal.commit;
 
-import org.jspecify.annotations.Nullable;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.sql.Backend;
 import io.transactors.durable.internal.sql.Marker;
@@ -14,12 +13,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Commits the proposals that were queued together, in as few transactions as their size allows. */
 final class SharedCommit {
     private static final int MOST_CHANGES = 20_000;
     private static final int MOST_BYTES = 8 << 20;
-private static final int COMMITS_TO_REGAIN_TRUST = 4;
+    private static final int COMMITS_TO_REGAIN_TRUST = 4;
 
     private final Commits commits;
     private final Backend backend;
@@ -98,30 +98,33 @@ private static final int COMMITS_TO_REGAIN_TRUST = 4;
     }
 
     private @Nullable Comparison onTrust(List<Proposal> proposals, Marker marker) {
-if (commits.commitsUntilTrust > 0 || backend.hasOneWriter()) { return null; }
-Comparison comparison = new Comparison(tables, proposals, marker, commits.states.cache);
-return comparison.acceptAllOnTrust() ? comparison : null;
-}
+        if (commits.commitsUntilTrust > 0 || backend.hasOneWriter()) {
+            return null;
+        }
+        Comparison comparison = new Comparison(tables, proposals, marker, commits.states.cache);
+        return comparison.acceptAllOnTrust() ? comparison : null;
+    }
 
-private void attempt(List<Proposal> proposals) throws SQLException {
+    private void attempt(List<Proposal> proposals) throws SQLException {
         Marker marker = commits.markers.open();
         List<Proposal> accepted = new ArrayList<>(proposals.size());
         boolean sent = false;
         try {
             Comparison trusting = onTrust(proposals, marker);
-if (trusting != null) {
-accepted.addAll(proposals);
-sent = true;
-if (trusting.commitIfAsAssumed()) {
-backend.tally().commits.increment();
-accepted.forEach(proposal -> proposal.end(Outcome.COMMITTED));
-return;
-}
-sent = false;
-accepted.clear();
-}
-tables.begin(); Comparison comparison = new Comparison(tables, proposals, marker, commits.states.cache);
-comparison.lock();
+            if (trusting != null) {
+                accepted.addAll(proposals);
+                sent = true;
+                if (trusting.commitIfAsAssumed()) {
+                    backend.tally().commits.increment();
+                    accepted.forEach(proposal -> proposal.end(Outcome.COMMITTED));
+                    return;
+                }
+                sent = false;
+                accepted.clear();
+            }
+            tables.begin();
+            Comparison comparison = new Comparison(tables, proposals, marker, commits.states.cache);
+            comparison.lock();
             for (Proposal proposal : proposals) {
                 Outcome refusal = comparison.accept(proposal);
                 if (refusal == null) {
@@ -130,8 +133,10 @@ comparison.lock();
                     proposal.end(refusal);
                 }
             }
-            commits.commitsUntilTrust = accepted.size() < proposals.size() ? COMMITS_TO_REGAIN_TRUST : Math.max(0, commits.commitsUntilTrust - 1);
-if (comparison.writes.isEmpty()) {
+            commits.commitsUntilTrust = accepted.size() < proposals.size()
+                    ? COMMITS_TO_REGAIN_TRUST
+                    : Math.max(0, commits.commitsUntilTrust - 1);
+            if (comparison.writes.isEmpty()) {
                 tables.rollback();
             } else {
                 comparison.write();

@@ -9,7 +9,6 @@ import io.transactors.durable.internal.lane.Link;
 import io.transactors.durable.internal.sql.Tables;
 import io.transactors.internal.txn.Txn;
 import java.sql.SQLException;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -40,7 +39,10 @@ public final class States {
     }
 
     /** Takes states that were just read on the lane that commits, and so are at least as new as the cached ones. */
-public void replace(Map<Key, Version> read) { cache.forget(read.keySet()); cache.loaded(read); }
+    public void replace(Map<Key, Version> read) {
+        cache.forget(read.keySet());
+        cache.loaded(read);
+    }
 
     void refresh(Txn txn, Set<Key> keys) {
         Refresh refresh = new Refresh(keys);
@@ -94,7 +96,7 @@ public void replace(Map<Key, Version> read) { cache.forget(read.keySet()); cache
             Set<Key> all = new HashSet<>();
             jobs.forEach(job -> all.addAll(((Refresh) job).keys));
             cache.forget(all);
-cache.loaded(tables.loadSmall(all));
+            cache.loaded(tables.loadSmall(all));
             jobs.forEach(job -> ((Refresh) job).finish());
         }
     }

@@ -127,7 +127,13 @@ public final class Dispatcher {
     }
 
     /** Another JVM has committed requests to {@code only} that key, or else any requests or timers. */
-public void noticeElsewhere(@Nullable Key only) { if (only == null) { hints.sweepBy(0); hints.timersBy(0); } else { hints.add(only); }
+    public void noticeElsewhere(@Nullable Key only) {
+        if (only == null) {
+            hints.sweepBy(0);
+            hints.timersBy(0);
+        } else {
+            hints.add(only);
+        }
         LockSupport.unpark(thread);
     }
 
@@ -189,8 +195,8 @@ public void noticeElsewhere(@Nullable Key only) { if (only == null) { hints.swee
         }
         if (!wanted.isEmpty() || renew || (hasRoom && !toRelease.isEmpty())) {
             int share = (MOST_REQUESTS_IN_HAND - requestsInHand) / Math.max(1, wanted.size());
-int mostEach = Math.max(1, Math.min(MOST_REQUESTS_PER_KEY, share));
-dispatch(claim(wanted, renew, mostEach), mostEach, swept);
+            int mostEach = Math.max(1, Math.min(MOST_REQUESTS_PER_KEY, share));
+            dispatch(claim(wanted, renew, mostEach), mostEach, swept);
         }
         if (hasRoom && hints.takeTimers(pollNanos)) {
             fireTimers();
@@ -253,20 +259,23 @@ dispatch(claim(wanted, renew, mostEach), mostEach, swept);
         return task == null && wanted.add(key);
     }
 
-    private Map<Key, List<StoredRequest>> claim(SortedSet<Key> wanted, boolean renew, int mostEach) { List<Key> fresh = List.copyOf(wanted);
+    private Map<Key, List<StoredRequest>> claim(SortedSet<Key> wanted, boolean renew, int mostEach) {
+        List<Key> fresh = List.copyOf(wanted);
         toRelease.removeAll(wanted);
         if (renew) {
             wanted.addAll(running.keySet());
         }
         List<Key> released = List.copyOf(toRelease);
         Tables.Claimed claimed = link.writer().call(tables -> {
-Tables.Claimed result = tables.claim(released, wanted, fresh, link.node(), CLAIM_MILLIS, mostEach);
-setting.commits().states().replace(result.states()); // another JVM may have had these keys
-return result; });
+            Tables.Claimed result = tables.claim(released, wanted, fresh, link.node(), CLAIM_MILLIS, mostEach);
+            setting.commits().states().replace(result.states()); // another JVM may have had these keys
+            return result;
+        });
         failing = false;
         toRelease.clear();
-        claimed.keys().removeAll(running.keySet()); toRelease.addAll(claimed.keys()); // until a task has them
-return claimed.requests();
+        claimed.keys().removeAll(running.keySet());
+        toRelease.addAll(claimed.keys()); // until a task has them
+        return claimed.requests();
     }
 
     private void dispatch(Map<Key, List<StoredRequest>> found, int mostEach, Set<Key> swept) {

@@ -1,10 +1,8 @@
 package io.transactors.durable.internal.sql;
 
-import io.transactors.durable.internal.form.Key;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
 import static java.util.Objects.requireNonNull;
 
+import io.transactors.durable.internal.form.Key;
 import io.transactors.internal.events.StoreTally;
 import io.transactors.internal.sql.Pool;
 import java.nio.file.Path;
@@ -12,7 +10,9 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
 
 /** A database that holds a store: how to reach it, and what its errors mean. */
 public abstract class Backend {

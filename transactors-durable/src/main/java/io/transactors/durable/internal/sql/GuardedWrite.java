@@ -42,7 +42,8 @@ final class GuardedWrite {
         compareStates(conditions, locks.exclusive, locks, "UPDATE");
         compareStates(conditions, locks.shared, locks, "SHARE");
         if (!locks.requests.isEmpty()) {
-            conditions.add("ARRAY (SELECT address FROM $_requests WHERE id = ANY (?) ORDER BY id FOR UPDATE SKIP LOCKED) = ?");
+            conditions.add(
+                    "ARRAY (SELECT address FROM $_requests WHERE id = ANY (?) ORDER BY id FOR UPDATE SKIP LOCKED) = ?");
             parameters.add(numbers(locks.requests.keySet(), id -> id));
             parameters.add(addresses(locks.requests.values()));
         }
@@ -50,17 +51,25 @@ final class GuardedWrite {
         add("marker", Tables.INSERT_MARKER + "true, $now" + IF_HOLDS, marker.node(), marker.number());
         if (!writes.states.isEmpty()) {
             Set<Map.Entry<Key, Version>> states = writes.states.entrySet();
-            add("states", PostgresTables.INSERT_STATES + IF_HOLDS + PostgresTables.OR_UPDATE_STATES,
+            add(
+                    "states",
+                    PostgresTables.INSERT_STATES + IF_HOLDS + PostgresTables.OR_UPDATE_STATES,
                     addresses(writes.states.keySet()),
                     numbers(states, state -> state.getValue().stamp()),
                     values(states, state -> requireNonNull(state.getValue().bytes())));
         }
         if (!writes.consumed.isEmpty()) {
-            add("consumed", "DELETE FROM $_requests" + IF_HOLDS + " AND id = ANY (?)", numbers(writes.consumed, id -> id));
+            add(
+                    "consumed",
+                    "DELETE FROM $_requests" + IF_HOLDS + " AND id = ANY (?)",
+                    numbers(writes.consumed, id -> id));
         }
         if (!writes.sends.isEmpty()) {
-            add("sends", PostgresTables.INSERT_SENDS + IF_HOLDS,
-                    values(writes.sends, send -> send.key().bytes()), values(writes.sends, Change.Send::body));
+            add(
+                    "sends",
+                    PostgresTables.INSERT_SENDS + IF_HOLDS,
+                    values(writes.sends, send -> send.key().bytes()),
+                    values(writes.sends, Change.Send::body));
         }
         text.append(" SELECT holds FROM verdict");
     }
@@ -69,7 +78,8 @@ final class GuardedWrite {
     private void compareStates(StringJoiner conditions, Set<Key> keys, Locks locks, String mode) {
         if (!keys.isEmpty()) {
             List<Key> sorted = keys.stream().sorted().toList();
-            conditions.add("ARRAY (SELECT version FROM $_states WHERE address = ANY (?) ORDER BY address FOR " + mode + " SKIP LOCKED) = ?");
+            conditions.add("ARRAY (SELECT version FROM $_states WHERE address = ANY (?) ORDER BY address FOR " + mode
+                    + " SKIP LOCKED) = ?");
             parameters.add(addresses(sorted));
             parameters.add(numbers(sorted, key -> requireNonNull(locks.stamps.get(key))));
         }

@@ -1,14 +1,12 @@
 package io.transactors.durable.internal.sql;
 
-import java.util.TreeMap;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.handling.Version;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** What a commit must hold while it checks and writes, and then what it got. */
@@ -42,9 +40,15 @@ public final class Locks {
     }
 
     /** Takes for granted that a key has the stamp that was first read of it. */
-public void assume(Key key, Version read) { stamps.putIfAbsent(key, read.stamp()); }
+    public void assume(Key key, Version read) {
+        stamps.putIfAbsent(key, read.stamp());
+    }
 
-public void wantRequest(long id, Key key) { requests.put(id, key); }
+    public void wantRequest(long id, Key key) {
+        requests.put(id, key);
+    }
 
-public void assumeRequests() { heldRequests.putAll(requests); }
+    public void assumeRequests() {
+        heldRequests.putAll(requests);
+    }
 }

@@ -1,13 +1,9 @@
 package io.transactors.durable.internal.sql;
 
-import java.util.regex.Pattern;
-import java.util.HexFormat;
-import io.transactors.durable.internal.form.Key;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.transactors.durable.internal.form.Key;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Threads;
 import java.lang.reflect.InvocationTargetException;
@@ -15,9 +11,13 @@ import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.HexFormat;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
 final class Notifications {
     private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
     private static final Pattern ADDRESS = Pattern.compile("(?:[0-9a-f]{2}){1,1024}+");
-private static final int LOOK_UP_MILLIS = 100;
+    private static final int LOOK_UP_MILLIS = 100;
     private static final long SPARE_WAIT_MILLIS = 500;
     private static final long FIRST_PAUSE = SECONDS.toNanos(1);
     private static final long PAUSE_IF_POOL_IS_SMALL = SECONDS.toNanos(60);
@@ -49,12 +49,16 @@ private static final int LOOK_UP_MILLIS = 100;
         return "transactors_" + storeId;
     }
 
-    static String payloadOf(@Nullable Key only) { return only == null ? "" : HexFormat.of().formatHex(only.bytes()); }
+    static String payloadOf(@Nullable Key only) {
+        return only == null ? "" : HexFormat.of().formatHex(only.bytes());
+    }
 
-/** Whatever is not an address stands for everything. */
-private static @Nullable Key keyIn(String payload) { return ADDRESS.matcher(payload).matches() ? Key.stored(HexFormat.of().parseHex(payload)) : null; }
+    /** Whatever is not an address stands for everything. */
+    private static @Nullable Key keyIn(String payload) {
+        return ADDRESS.matcher(payload).matches() ? Key.stored(HexFormat.of().parseHex(payload)) : null;
+    }
 
-static Runnable listen(DataSource source, String storeId, Consumer<@Nullable Key> hint) {
+    static Runnable listen(DataSource source, String storeId, Consumer<@Nullable Key> hint) {
         Notifications listener = new Notifications(source, channelOf(storeId), hint);
         Thread thread = new Thread(listener::run, "transactors-store-listener");
         thread.setDaemon(true);
@@ -111,14 +115,18 @@ static Runnable listen(DataSource source, String storeId, Consumer<@Nullable Key
         Class<?> driver = Class.forName("org.postgresql.PGConnection");
         Method await = driver.getMethod("getNotifications", int.class);
         Method payload = Class.forName("org.postgresql.PGNotification").getMethod("getParameter");
-Object postgres = connection.unwrap(driver);
+        Object postgres = connection.unwrap(driver);
         connection.setAutoCommit(true);
         try (Statement statement = connection.createStatement()) {
             statement.execute("LISTEN " + channel);
             pause = 0;
             try {
                 while (!stopped) {
-                    if (await.invoke(postgres, LOOK_UP_MILLIS) instanceof Object[] received) { for (Object notification : received) { hint.accept(keyIn((String) payload.invoke(notification))); } }
+                    if (await.invoke(postgres, LOOK_UP_MILLIS) instanceof Object[] received) {
+                        for (Object notification : received) {
+                            hint.accept(keyIn((String) payload.invoke(notification)));
+                        }
+                    }
                 }
             } finally {
                 statement.execute("UNLISTEN " + channel); // on a dead connection this fails where the pool sees it

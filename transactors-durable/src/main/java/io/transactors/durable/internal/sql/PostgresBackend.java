@@ -1,11 +1,9 @@
 package io.transactors.durable.internal.sql;
 
-import io.transactors.durable.internal.form.Key;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.form.Texts;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -16,8 +14,10 @@ import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL, through the user's source. */
 final class PostgresBackend extends Backend {

@@ -1,6 +1,5 @@
 package io.transactors.durable.internal.sql;
 
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -19,14 +18,16 @@ import java.util.Set;
 import java.util.SortedSet;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /** One statement for each kind of change, whatever the number of rows. None joins tables, so no plan can go wrong. */
 final class PostgresTables extends Tables {
     static final String INSERT_STATES = "INSERT INTO $_states (address, version, state) SELECT * FROM unnest(?, ?, ?)";
-static final String OR_UPDATE_STATES = " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state";
-static final String INSERT_SENDS = "INSERT INTO $_requests (address, body) SELECT * FROM unnest(?, ?)";
+    static final String OR_UPDATE_STATES =
+            " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state";
+    static final String INSERT_SENDS = "INSERT INTO $_requests (address, body) SELECT * FROM unnest(?, ?)";
 
-/** Marks the row of a cancelled timer within the commit that deletes it. */
+    /** Marks the row of a cancelled timer within the commit that deletes it. */
     private static final long CANCELLED = -1;
 
     private static final byte[] NOTHING = {};
@@ -94,12 +95,16 @@ static final String INSERT_SENDS = "INSERT INTO $_requests (address, body) SELEC
     }
 
     @Override
-public boolean canCommitAtOnce(Locks locks, Writes writes) { return GuardedWrite.covers(locks, writes); }
+    public boolean canCommitAtOnce(Locks locks, Writes writes) {
+        return GuardedWrite.covers(locks, writes);
+    }
 
-@Override
-public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) throws SQLException { return new GuardedWrite(locks, writes, marker).commit(sql); }
+    @Override
+    public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) throws SQLException {
+        return new GuardedWrite(locks, writes, marker).commit(sql);
+    }
 
-private void writeStates(Locks locks, Map<Key, Version> states) throws SQLException {
+    private void writeStates(Locks locks, Map<Key, Version> states) throws SQLException {
         List<Map.Entry<Key, Version>> stored = new ArrayList<>();
         List<Key> deleted = new ArrayList<>();
         for (Map.Entry<Key, Version> state : states.entrySet()) {
@@ -242,11 +247,17 @@ private void writeStates(Locks locks, Map<Key, Version> states) throws SQLExcept
 
     /** With a range for the address and not an equality, only the index on address and id gives the order. */
     @Override
-    void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader) throws SQLException {
+    void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader)
+            throws SQLException {
         sql.query(
-                "SELECT " + REQUEST_COLUMNS + " FROM (SELECT address AS one FROM $_claims WHERE address = ANY (?) AND node = ?) claimed," + " LATERAL (SELECT * FROM $_requests"
+                "SELECT " + REQUEST_COLUMNS
+                        + " FROM (SELECT address AS one FROM $_claims WHERE address = ANY (?) AND node = ?) claimed,"
+                        + " LATERAL (SELECT * FROM $_requests"
                         + " WHERE due = 0 AND address BETWEEN one AND one ORDER BY address, id LIMIT ?) head ORDER BY id",
-                reader, addresses(keys), node, mostEach);
+                reader,
+                addresses(keys),
+                node,
+                mostEach);
     }
 
     @Override
@@ -263,7 +274,8 @@ private void writeStates(Locks locks, Map<Key, Version> states) throws SQLExcept
     }
 
     @Override
-    public void announce(String storeId, @Nullable Key only) throws SQLException { sql.update("SELECT pg_notify(?, ?)", Notifications.channelOf(storeId), Notifications.payloadOf(only));
+    public void announce(String storeId, @Nullable Key only) throws SQLException {
+        sql.update("SELECT pg_notify(?, ?)", Notifications.channelOf(storeId), Notifications.payloadOf(only));
         sql.flush();
     }
 

@@ -1,16 +1,16 @@
 package io.transactors.durable.internal.sql;
 
-import io.transactors.durable.internal.form.Key;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Consumer;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.transactors.durable.internal.form.Key;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteConnection;
 import org.sqlite.SQLiteDataSource;

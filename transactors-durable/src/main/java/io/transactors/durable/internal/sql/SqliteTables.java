@@ -1,6 +1,5 @@
 package io.transactors.durable.internal.sql;
 
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.transactors.durable.internal.form.Key;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SortedSet;
+import org.jspecify.annotations.Nullable;
 
 /** One statement for each row, which costs no round trip here. The file's write lock stands for all row locks. */
 final class SqliteTables extends Tables {
@@ -150,10 +150,15 @@ final class SqliteTables extends Tables {
     }
 
     @Override
-    void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader) throws SQLException {
+    void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader)
+            throws SQLException {
         for (Key key : keys) {
             sql.query(
-                    "SELECT " + REQUEST_COLUMNS + " FROM $_requests WHERE due = 0" + " AND address = (SELECT address FROM $_claims WHERE address = ? AND node = ?) ORDER BY id LIMIT ?", reader, key.bytes(), node,
+                    "SELECT " + REQUEST_COLUMNS + " FROM $_requests WHERE due = 0"
+                            + " AND address = (SELECT address FROM $_claims WHERE address = ? AND node = ?) ORDER BY id LIMIT ?",
+                    reader,
+                    key.bytes(),
+                    node,
                     mostEach);
         }
     }

@@ -1,6 +1,5 @@
 package io.transactors.durable.internal.sql;
 
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.transactors.durable.internal.form.Key;
@@ -22,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A store's tables on one connection, for one thread at a time. Each method is a transaction of its own, but for the
@@ -39,19 +39,20 @@ public abstract class Tables {
                     + " SELECT id, coalesce(origin, id), address, timer, body, headers, ";
     static final String INSERT_RESERVATION = "INSERT INTO $_reservations (node, address, age, changes, expires_at) ";
 
-    static final String INSERT_MARKER = "INSERT INTO $_commits (node, number, committed, made_at) SELECT (SELECT ? $ours), ?, ";
+    static final String INSERT_MARKER =
+            "INSERT INTO $_commits (node, number, committed, made_at) SELECT (SELECT ? $ours), ?, ";
 
     /** A key with waiting requests, and whether this JVM could take it now. */
     public record Waiting(Key key, boolean available) {}
 
     /**
-* The keys that this node has now.
-*
-* @param requests each key's first, in order. A key is left out while its first is postponed.
-*/
-public record Claimed(Set<Key> keys, Map<Key, Version> states, Map<Key, List<StoredRequest>> requests) {}
+     * The keys that this node has now.
+     *
+     * @param requests each key's first, in order. A key is left out while its first is postponed.
+     */
+    public record Claimed(Set<Key> keys, Map<Key, Version> states, Map<Key, List<StoredRequest>> requests) {}
 
-/** A wish that younger blocks do not change a key, nor lock it at all if the wisher {@code changes} it. */
+    /** A wish that younger blocks do not change a key, nor lock it at all if the wisher {@code changes} it. */
     public record Wish(long age, boolean changes) {
         public Wish and(Wish other) {
             return new Wish(Math.min(age, other.age), changes || other.changes);
@@ -72,11 +73,16 @@ public record Claimed(Set<Key> keys, Map<Key, Version> states, Map<Key, List<Sto
     /** The keys' states at one instant. One of more than {@code mostBytes} comes with its stamp alone. */
     public final Map<Key, Version> load(Collection<Key> keys, int mostBytes) throws SQLException {
         Map<Key, Version> versions = new HashMap<>();
-        sql.begin(Statements.Purpose.READING); selectInto(versions, keys, mostBytes); sql.commit(); return versions; }
+        sql.begin(Statements.Purpose.READING);
+        selectInto(versions, keys, mostBytes);
+        sql.commit();
+        return versions;
+    }
 
-private void selectInto(Map<Key, Version> versions, Collection<Key> keys, int mostBytes) throws SQLException {
-keys.forEach(key -> versions.put(key, Version.absent()));
-selectStates(keys, mostBytes, row -> versions.put(key(row, 1), new Version(row.getLong(2), row.getBytes(3)))); }
+    private void selectInto(Map<Key, Version> versions, Collection<Key> keys, int mostBytes) throws SQLException {
+        keys.forEach(key -> versions.put(key, Version.absent()));
+        selectStates(keys, mostBytes, row -> versions.put(key(row, 1), new Version(row.getLong(2), row.getBytes(3))));
+    }
 
     public final Map<Key, Version> loadSmall(Collection<Key> keys) throws SQLException {
         return load(keys, MOST_BYTES_AHEAD);
@@ -117,15 +123,21 @@ selectStates(keys, mostBytes, row -> versions.put(key(row, 1), new Version(row.g
     public abstract void write(Locks locks, Writes writes, Marker marker) throws SQLException;
 
     /** Whether {@link #commitIfAsAssumed} can do all of this. */
-public boolean canCommitAtOnce(Locks locks, Writes writes) { return false; }
+    public boolean canCommitAtOnce(Locks locks, Writes writes) {
+        return false;
+    }
 
-/** All steps in one round trip. Returns false, having changed nothing, unless the locks find what they assume. */
-public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) throws SQLException { return false; }
+    /** All steps in one round trip. Returns false, having changed nothing, unless the locks find what they assume. */
+    public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) throws SQLException {
+        return false;
+    }
 
-/** In another store or format the node is null, which fails the transaction. */
+    /** In another store or format the node is null, which fails the transaction. */
     final void insert(Marker marker, boolean committed) throws SQLException {
         sql.update(
-                committed ? INSERT_MARKER + "true, $now" : INSERT_MARKER + "false, $now WHERE true ON CONFLICT DO NOTHING",
+                committed
+                        ? INSERT_MARKER + "true, $now"
+                        : INSERT_MARKER + "false, $now WHERE true ON CONFLICT DO NOTHING",
                 marker.node(),
                 marker.number());
     }
@@ -195,24 +207,36 @@ public boolean commitIfAsAssumed(Locks locks, Writes writes, Marker marker) thro
     abstract void selectWaiting(Key after, int most, long node, List<Waiting> found) throws SQLException;
 
     /**
-* Gives up some claims and takes or renews others. In the same round trip it reads for the keys that are {@code fresh}.
-*/
-public final Claimed claim(Collection<Key> released, SortedSet<Key> wanted, Collection<Key> fresh, long node, long millis, int mostEach) throws SQLException {
-Claimed claimed = new Claimed(new LinkedHashSet<>(), new HashMap<>(), new LinkedHashMap<>());
-sql.begin(Statements.Purpose.HINTS); changeClaims(released, wanted, node, millis, row -> claimed.keys.add(key(row, 1)));
-if (!fresh.isEmpty()) {
-sql.update("COMMIT");
-sql.begin(Statements.Purpose.READING);
-selectInto(claimed.states, fresh, MOST_BYTES_AHEAD);
-selectClaimedRequests(fresh, node, mostEach, collectorOf(claimed.requests));
-}
-sql.commit(); return claimed; }
+     * Gives up some claims and takes or renews others. In the same round trip it reads for the keys that are {@code fresh}.
+     */
+    public final Claimed claim(
+            Collection<Key> released,
+            SortedSet<Key> wanted,
+            Collection<Key> fresh,
+            long node,
+            long millis,
+            int mostEach)
+            throws SQLException {
+        Claimed claimed = new Claimed(new LinkedHashSet<>(), new HashMap<>(), new LinkedHashMap<>());
+        sql.begin(Statements.Purpose.HINTS);
+        changeClaims(released, wanted, node, millis, row -> claimed.keys.add(key(row, 1)));
+        if (!fresh.isEmpty()) {
+            sql.update("COMMIT");
+            sql.begin(Statements.Purpose.READING);
+            selectInto(claimed.states, fresh, MOST_BYTES_AHEAD);
+            selectClaimedRequests(fresh, node, mostEach, collectorOf(claimed.requests));
+        }
+        sql.commit();
+        return claimed;
+    }
 
     abstract void changeClaims(
             Collection<Key> released, SortedSet<Key> wanted, long node, long millis, Statements.RowReader claimed)
             throws SQLException;
 
-    private static Statements.RowReader collectorOf(Map<Key, List<StoredRequest>> found) { Set<Key> postponed = new HashSet<>(); return row -> {
+    private static Statements.RowReader collectorOf(Map<Key, List<StoredRequest>> found) {
+        Set<Key> postponed = new HashSet<>();
+        return row -> {
             Key key = key(row, 3);
             if (!row.getBoolean(6)) {
                 postponed.add(key);
@@ -224,9 +248,11 @@ sql.commit(); return claimed; }
                         .add(new StoredRequest(
                                 row.getLong(1), row.getLong(2), key, timer, row.getInt(5), row.getBytes(7)));
             }
-        }; }
+        };
+    }
 
-abstract void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader) throws SQLException;
+    abstract void selectClaimedRequests(Collection<Key> keys, long node, int mostEach, Statements.RowReader reader)
+            throws SQLException;
 
     /** Empty if the request is gone. */
     public final Optional<byte[]> body(long id) throws SQLException {
@@ -252,7 +278,7 @@ abstract void selectClaimedRequests(Collection<Key> keys, long node, int mostEac
     abstract void updateDueTimers(int most, Statements.RowReader fired) throws SQLException;
 
     /** Tells the JVMs that listen to look for requests and timers, or for {@code only} that key's requests. */
-public abstract void announce(String storeId, @Nullable Key only) throws SQLException;
+    public abstract void announce(String storeId, @Nullable Key only) throws SQLException;
 
     public final long backlog() throws SQLException {
         return number("SELECT count(*) FROM $_requests WHERE due <= $now", 0);

@@ -12,7 +12,6 @@ import io.transactors.durable.internal.handling.ServerKind;
 import io.transactors.durable.internal.handling.Store;
 import io.transactors.durable.internal.handling.StoreSettings;
 import io.transactors.durable.internal.handling.Version;
-import io.transactors.durable.internal.lane.Chore;
 import io.transactors.durable.internal.lane.Joins;
 import io.transactors.durable.internal.lane.Link;
 import io.transactors.durable.internal.sql.Backend;
@@ -97,7 +96,10 @@ public final class OpenStore implements Store {
     private void notice(List<Change> changes) {
         if (dispatcher != null && !closing.get()) {
             dispatcher.notice(changes);
-        } else { announcer.notice(changes); } }
+        } else {
+            announcer.notice(changes);
+        }
+    }
 
     @Override
     public RunView viewOf(Txn txn) {
