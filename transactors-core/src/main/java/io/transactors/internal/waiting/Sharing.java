@@ -1,5 +1,7 @@
 package io.transactors.internal.waiting;
 
+import java.util.stream.Collectors;
+import java.util.List;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
@@ -34,28 +36,28 @@ public final class Sharing {
     }
 
     /**
-     * Those that a holder depends on, and those to whom their messages lead.
+     * What a holder, and those that it depends on or awaits, are waiting for.
      *
+     * @param addressees those who have yet to take one of their messages
      * @param hasSleeper whether one of them sleeps in a receive
-     * @param hasMessageWaiting whether one of them has yet to take its message
      */
-    private record Addressees(Set<Node> all, boolean hasSleeper, boolean hasMessageWaiting) {
-        static Addressees of(Node holder) {
-            Set<Node> all =
-                    WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE || edge.from().isMessages);
-            return new Addressees(
-                    all,
-                    all.stream().anyMatch(node -> node.isMessages),
-                    all.stream()
-                            .filter(node -> node.isMessages)
-                            .flatMap(node -> node.edges.stream())
-                            .anyMatch(edge -> edge.kind() == WaitGraph.Kind.QUEUE));
+    private record Exchange(Set<Node> addressees, boolean hasSleeper) {
+        static Exchange of(Node holder) {
+            List<Node> messages = WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE).stream()
+                    .filter(node -> node.isMessages)
+                    .toList();
+            Set<Node> addressees = messages.stream()
+                    .flatMap(node -> node.edges.stream())
+                    .filter(edge -> edge.kind() == WaitGraph.Kind.QUEUE)
+                    .map(Edge::to)
+                    .collect(Collectors.toSet());
+            return new Exchange(addressees, !messages.isEmpty());
         }
     }
 
     private final Deadlocks search;
 
-    private final Map<Node, Addressees> addressees = new HashMap<>();
+    private final Map<Node, Exchange> exchanges = new HashMap<>();
 
     /** The holders to whom this search has sent a guest on a guess. */
     private final Set<Descriptor> guessedFor = new HashSet<>();
@@ -157,8 +159,10 @@ public final class Sharing {
         if (!hasLostOften && (past.failedLoans() > 0 || holderPast == null || !holderPast.keepsLosingServers())) {
             return 0;
         }
-        Addressees awaited = addressees.computeIfAbsent(call.to(), Addressees::of);
-        if (awaited.all.contains(call.from())) {
+        Exchange awaited = exchanges.computeIfAbsent(call.to(), Exchange::of);
+        // One that has taken another's message is likely to end without taking the holder's.
+        boolean isFree = !Dependencies.hasOpenDependency(Objects.requireNonNull(call.from().run));
+        if (awaited.addressees.contains(call.from()) && (isFree || past.hasNothingToLose())) {
             return ANY_NUMBER;
         }
         if (!hasLostOften || !awaited.hasSleeper) {
@@ -166,7 +170,7 @@ public final class Sharing {
         }
         int users = queue.users(); // first, so that a guest that comes in meanwhile voids the offer
         boolean isLikely = (receive != null && past.hadSentTo(receive.target.subject()))
-                || (past.hasNothingToLose() && !awaited.hasMessageWaiting);
+                || (past.hasNothingToLose() && awaited.addressees.isEmpty());
         return isLikely && Loans.areGuestsAsleep(holder) && guessedFor.add(holder) ? users + 1 : 0;
     }
 

@@ -1,5 +1,6 @@
 package io.transactors.internal.waiting;
 
+import io.transactors.internal.graph.Loans;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
@@ -111,14 +112,30 @@ final class Victims {
         }
         Choice choice = choose(queues, this::holdersBehind);
         choice = choice != null ? choice : choose(queues, this::endedHoldersBehind);
-        if (choice == null
-                || (inDoubt && stood < (isYoungerThanWaiter(choice) ? GRACE_IN_DOUBT : GRACE_IN_DOUBT_OF_ELDER))) {
+        if (choice == null) {
+            return (!inDoubt || stood >= GRACE_IN_DOUBT_OF_ELDER) && failALoanAmong(members);
+        }
+        if (inDoubt && stood < (isYoungerThanWaiter(choice) ? GRACE_IN_DOUBT : GRACE_IN_DOUBT_OF_ELDER)) {
             return false;
         }
         WaitTarget queue = choice.edge.queue();
         queue.promote(!choice.frees); // first, or the victim's rerun could be ahead again
         return Dependencies.defeat(
                 choice.victim, new Defeat(Defeat.Reason.CYCLE, choice.edge.from().run, queue.subject()));
+    }
+
+    /** A loan can bind every holder to its waiter, so that none is fit to be the victim. It has then failed. */
+    private boolean failALoanAmong(Set<Node> members) {
+        if (search.graph.limit != WaitGraph.WHOLE) {
+            return false; // a victim may only have been out of sight
+        }
+        for (Node member : members) {
+            if (member.run != null && !member.isMessages && Loans.outlook(member.run) != Loans.Outlook.PROVEN) {
+                Loans.fail(member.run);
+                return true;
+            }
+        }
+        return false;
     }
 
     /** The cycle has dissolved while it was being traced. */
