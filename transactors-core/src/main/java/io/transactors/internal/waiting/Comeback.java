@@ -12,10 +12,16 @@ import org.jspecify.annotations.Nullable;
 
 /** What a block does between a lost run and the next, so that it does not lose in the same way again. The loser waits. */
 public final class Comeback implements WaitTarget {
+    /** A pause that others wait for is cut to this part of its limit, which still keeps a hopeless cycle from using a core. */
+    private static final int SHORTER_IF_AWAITED = 32;
+
     private final Object prize;
+    
+    private final long began = Deadline.now();
     private final long until;
     private final @Nullable Descriptor awaited;
     private final Retry.@Nullable Source news;
+ private volatile boolean calledBack;
 
     private Comeback(Object prize, long until, @Nullable Descriptor awaited, Retry.@Nullable Source news) {
         this.prize = prize;
@@ -66,9 +72,26 @@ public final class Comeback implements WaitTarget {
         });
     }
 
+    /** Ends the pauses of losers for whom a sleeper's message waits. The sleeper may be the very winner. */
+    static boolean callBack(Deadlocks search) {
+        boolean any = false;
+        for (WaitGraph.Edge edge : search.graph.queueEdges) {
+            Blocked wait = edge.from().isMessages ? edge.to().waitOf(Blocked.Kind.PAUSE) : null;
+            if (wait != null
+                    && wait.target instanceof Comeback pause
+                    && !pause.calledBack
+                    && search.now - pause.began >= (pause.until - pause.began) / SHORTER_IF_AWAITED) {
+                pause.calledBack = true;
+                wait.wake();
+                any = true;
+            }
+        }
+        return any;
+    }
+
     private void await(Txn txn) {
         Thread thread = Thread.currentThread();
-        Runnable unpark = Watcher.unparking(thread);
+ Runnable unpark = Watcher.unparking(thread);
         try (Blocked blocked = new Blocked(txn, Blocked.Kind.PAUSE, this)) {
             if (awaited != null) {
                 awaited.losers().add(thread);
@@ -93,7 +116,7 @@ public final class Comeback implements WaitTarget {
 
     @Override
     public boolean isOver() {
-        return (awaited != null && awaited.state.isFinished())
+        return calledBack || (awaited != null && awaited.state.isFinished())
                 || (news != null && news.hasChanged())
                 || Deadline.hasPassed(until);
     }

@@ -19,7 +19,7 @@ final class Deadlocks {
     static final int NEARBY = 32;
 
     private static final List<Predicate<Deadlocks>> RULES =
-            List.of(Sharing::settle, Victims::breakCycles, HeldExceptions::release, IdleHolders::evict);
+            List.of(Sharing::settle, Victims::breakCycles, HeldExceptions::release, IdleHolders::evict, Comeback::callBack);
 
     final WaitGraph graph;
     final long now = Deadline.now();
