@@ -16,12 +16,12 @@ public final class Comeback implements WaitTarget {
     private static final int SHORTER_IF_AWAITED = 32;
 
     private final Object prize;
-    
+
     private final long began = Deadline.now();
     private final long until;
     private final @Nullable Descriptor awaited;
     private final Retry.@Nullable Source news;
- private volatile boolean calledBack;
+    private volatile boolean calledBack;
 
     private Comeback(Object prize, long until, @Nullable Descriptor awaited, Retry.@Nullable Source news) {
         this.prize = prize;
@@ -91,7 +91,7 @@ public final class Comeback implements WaitTarget {
 
     private void await(Txn txn) {
         Thread thread = Thread.currentThread();
- Runnable unpark = Watcher.unparking(thread);
+        Runnable unpark = Watcher.unparking(thread);
         try (Blocked blocked = new Blocked(txn, Blocked.Kind.PAUSE, this)) {
             if (awaited != null) {
                 awaited.losers().add(thread);
@@ -116,7 +116,8 @@ public final class Comeback implements WaitTarget {
 
     @Override
     public boolean isOver() {
-        return calledBack || (awaited != null && awaited.state.isFinished())
+        return calledBack
+                || (awaited != null && awaited.state.isFinished())
                 || (news != null && news.hasChanged())
                 || Deadline.hasPassed(until);
     }

@@ -18,8 +18,8 @@ final class Deadlocks {
     /** How many edges a waiter looks at itself. Whatever lies further off is the detector's to find. */
     static final int NEARBY = 32;
 
-    private static final List<Predicate<Deadlocks>> RULES =
-            List.of(Sharing::settle, Victims::breakCycles, HeldExceptions::release, IdleHolders::evict, Comeback::callBack);
+    private static final List<Predicate<Deadlocks>> RULES = List.of(
+            Sharing::settle, Victims::breakCycles, HeldExceptions::release, IdleHolders::evict, Comeback::callBack);
 
     final WaitGraph graph;
     final long now = Deadline.now();

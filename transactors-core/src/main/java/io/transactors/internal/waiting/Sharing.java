@@ -1,7 +1,5 @@
 package io.transactors.internal.waiting;
 
-import java.util.stream.Collectors;
-import java.util.List;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
@@ -11,9 +9,11 @@ import io.transactors.internal.waiting.WaitGraph.Edge;
 import io.transactors.internal.waiting.WaitGraph.Node;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,9 +1,9 @@
 package io.transactors.internal.waiting;
 
-import io.transactors.internal.graph.Loans;
 import io.transactors.internal.graph.Defeat;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
+import io.transactors.internal.graph.Loans;
 import io.transactors.internal.rerun.BlockHistory;
 import io.transactors.internal.waiting.WaitGraph.Edge;
 import io.transactors.internal.waiting.WaitGraph.Node;
