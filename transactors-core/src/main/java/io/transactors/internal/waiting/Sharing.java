@@ -78,6 +78,21 @@ public final class Sharing {
         return settle(new Deadlocks(new WaitGraph(caller, limit)));
     }
 
+    /** Grants a loan for which {@code caller} only has to be patient, where the wait would cost somebody's run. */
+    static boolean lendTo(Deadlocks search, Descriptor caller) {
+        for (Blocked call : Blocked.waitsOf(caller)) {
+            if (call.target instanceof WaitTarget.ServerQueue queue && !call.closed) {
+                Descriptor holder = queue.holder();
+                Relatives relatives = holder == null ? null : search.relativesOf(holder);
+                if (holder != null && relatives != null && relatives.isCoworker(caller)) {
+                    queue.offer(holder, true, ANY_NUMBER);
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
     static boolean settle(Deadlocks search) {
         Sharing sharing = new Sharing(search);
         boolean settled = false;

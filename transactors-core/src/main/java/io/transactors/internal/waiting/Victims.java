@@ -118,20 +118,25 @@ final class Victims {
         if (inDoubt && stood < (isYoungerThanWaiter(choice) ? GRACE_IN_DOUBT : GRACE_IN_DOUBT_OF_ELDER)) {
             return false;
         }
+        if (Sharing.lendTo(search, choice.victim)) {
+            return true;
+        }
         WaitTarget queue = choice.edge.queue();
         queue.promote(!choice.frees); // first, or the victim's rerun could be ahead again
         return Dependencies.defeat(
                 choice.victim, new Defeat(Defeat.Reason.CYCLE, choice.edge.from().run, queue.subject()));
     }
 
-    /** A loan can bind every holder to its waiter, so that none is fit to be the victim. It has then failed. */
+    /** A loan can bind every holder to its waiter, so that none is fit to be the victim. Unless it lacks a guest, it has failed. */
     private boolean failALoanAmong(Set<Node> members) {
         if (search.graph.limit != WaitGraph.WHOLE) {
             return false; // a victim may only have been out of sight
         }
         for (Node member : members) {
             if (member.run != null && !member.isMessages && Loans.outlook(member.run) != Loans.Outlook.PROVEN) {
-                Loans.fail(member.run);
+                if (members.stream().noneMatch(each -> each.run != null && Sharing.lendTo(search, each.run))) {
+                    Loans.fail(member.run);
+                }
                 return true;
             }
         }
