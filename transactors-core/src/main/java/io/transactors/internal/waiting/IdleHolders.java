@@ -61,6 +61,7 @@ final class IdleHolders {
             if (victim != null && demand != null && search.now - demand.since() >= PATIENCE) {
                 Descriptor waiter = demand.waiter();
                 return (isServer && waiter != null && Sharing.settleFor(waiter, search.graph.limit))
+                        || Sharing.lendInExchangeOf(search, node)
                         || Dependencies.defeat(victim, new Defeat(Defeat.Reason.IDLE, waiter, holding.toString()));
             }
         }

@@ -40,18 +40,24 @@ public final class Sharing {
      *
      * @param addressees those who have yet to take one of their messages
      * @param hasSleeper whether one of them sleeps in a receive
+     * @param hasCaller whether one of them queues for a server, which may be all that keeps the sleeper
      */
-    private record Exchange(Set<Node> addressees, boolean hasSleeper) {
+    private record Exchange(Set<Node> addressees, boolean hasSleeper, boolean hasCaller) {
+        static Set<Node> membersWith(Node holder) {
+            return WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE);
+        }
+
         static Exchange of(Node holder) {
-            List<Node> messages = WaitGraph.reach(holder, edge -> edge.kind() != WaitGraph.Kind.QUEUE).stream()
-                    .filter(node -> node.isMessages)
-                    .toList();
+            Set<Node> members = membersWith(holder);
+            List<Node> messages =
+                    members.stream().filter(node -> node.isMessages).toList();
             Set<Node> addressees = messages.stream()
                     .flatMap(node -> node.edges.stream())
                     .filter(edge -> edge.kind() == WaitGraph.Kind.QUEUE)
                     .map(Edge::to)
                     .collect(Collectors.toSet());
-            return new Exchange(addressees, !messages.isEmpty());
+            boolean hasCaller = members.stream().anyMatch(node -> node.waitOf(Blocked.Kind.CALL) != null);
+            return new Exchange(addressees, !messages.isEmpty(), hasCaller);
         }
     }
 
@@ -78,13 +84,20 @@ public final class Sharing {
         return settle(new Deadlocks(new WaitGraph(caller, limit)));
     }
 
-    /** Grants a loan for which {@code caller} only has to be patient, where the wait would cost somebody's run. */
-    static boolean lendTo(Deadlocks search, Descriptor caller) {
-        for (Blocked call : Blocked.waitsOf(caller)) {
-            if (call.target instanceof WaitTarget.ServerQueue queue && !call.closed) {
+    /**
+     * For a run that is about to be rolled back: grants a loan for which it, or one that it awaits, only has to be patient.
+     * Patience is to spare a lender's run, and would now cost one.
+     */
+    static boolean lendInExchangeOf(Deadlocks search, Node loser) {
+        for (Node member : Exchange.membersWith(loser)) {
+            Blocked call = member.waitOf(Blocked.Kind.CALL);
+            if (member.run != null
+                    && call != null
+                    && !call.isOver()
+                    && call.target instanceof WaitTarget.ServerQueue queue) {
                 Descriptor holder = queue.holder();
                 Relatives relatives = holder == null ? null : search.relativesOf(holder);
-                if (holder != null && relatives != null && relatives.isCoworker(caller)) {
+                if (holder != null && relatives != null && relatives.isCoworker(member.run)) {
                     queue.offer(holder, true, ANY_NUMBER);
                     return true;
                 }
@@ -185,7 +198,7 @@ public final class Sharing {
         }
         int users = queue.users(); // first, so that a guest that comes in meanwhile voids the offer
         boolean isLikely = (receive != null && past.hadSentTo(receive.target.subject()))
-                || (past.hasNothingToLose() && awaited.addressees.isEmpty());
+                || (past.hasNothingToLose() && awaited.addressees.isEmpty() && !awaited.hasCaller);
         return isLikely && Loans.areGuestsAsleep(holder) && guessedFor.add(holder) ? users + 1 : 0;
     }
 

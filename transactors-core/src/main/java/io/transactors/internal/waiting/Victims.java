@@ -34,7 +34,7 @@ final class Victims {
     private static final int LOSSES_THAT_OUTWEIGH_AGE = 4;
 
     /** @param frees whether the waiter can then go on without passing a message that has been committed */
-    private record Choice(Edge edge, Descriptor victim, BlockHistory history, boolean frees) {
+    private record Choice(Edge edge, Node holder, Descriptor victim, BlockHistory history, boolean frees) {
         Choice orYounger(@Nullable Choice other) {
             if (other == null) {
                 return this;
@@ -118,7 +118,7 @@ final class Victims {
         if (inDoubt && stood < (isYoungerThanWaiter(choice) ? GRACE_IN_DOUBT : GRACE_IN_DOUBT_OF_ELDER)) {
             return false;
         }
-        if (Sharing.lendTo(search, choice.victim)) {
+        if (Sharing.lendInExchangeOf(search, choice.holder)) {
             return true;
         }
         WaitTarget queue = choice.edge.queue();
@@ -134,7 +134,7 @@ final class Victims {
         }
         for (Node member : members) {
             if (member.run != null && !member.isMessages && Loans.outlook(member.run) != Loans.Outlook.PROVEN) {
-                if (members.stream().noneMatch(each -> each.run != null && Sharing.lendTo(search, each.run))) {
+                if (!Sharing.lendInExchangeOf(search, member)) {
                     Loans.fail(member.run);
                 }
                 return true;
@@ -185,7 +185,8 @@ final class Victims {
                         || !search.survives(edge.from().run, victim)) {
                     continue;
                 }
-                Choice choice = new Choice(edge, victim, history, edge.queue().isFreedByRollbackOf(victim));
+                Choice choice =
+                        new Choice(edge, holder, victim, history, edge.queue().isFreedByRollbackOf(victim));
                 if (choice.frees) {
                     youngestThatFrees = choice.orYounger(youngestThatFrees);
                 }
