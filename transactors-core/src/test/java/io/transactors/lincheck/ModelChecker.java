@@ -2,8 +2,10 @@ package io.transactors.lincheck;
 
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
+import java.lang.reflect.Field;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import net.bytebuddy.agent.Installer;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
@@ -25,6 +27,18 @@ final class ModelChecker {
         // Lincheck searches an ArrayList at every step, and is several times slower once it has rewritten that class.
         // Marking it as done makes each of its operations one step. The engine changes no shared list without a lock.
         agent.getInstrumentedClasses().addAll(List.of("java.util.ArrayList", "java.util.ArrayList$Itr"));
+        keepDetectorFromStarting();
+    }
+
+    /** Lincheck does not schedule that thread, and would miss its wake-ups. So each waiter's own look must suffice. */
+    private static void keepDetectorFromStarting() {
+        try {
+            Field thread = Class.forName(INTERNAL + "waiting.Detector").getDeclaredField("THREAD");
+            thread.setAccessible(true);
+            AtomicReference.class.getMethod("set", Object.class).invoke(thread.get(null), new Thread(() -> {}));
+        } catch (ReflectiveOperationException failure) {
+            throw new LinkageError("The detector has changed", failure);
+        }
     }
 
     private ModelChecker() {}

@@ -67,16 +67,14 @@ public class Cell {
         long began = Deadline.now();
         boolean interrupted = false;
         try {
-            while (true) {
-                long seen = word;
-                if ((seen & LOCKED) == 0) {
-                    return seen;
-                }
+            long seen = word;
+            for (; (seen & LOCKED) != 0; seen = word) {
                 if (!spin.pause()) {
                     interrupted |= Thread.interrupted();
-                    nap(began);
+                    nap(this, began);
                 }
             }
+            return seen;
         } finally {
             if (interrupted) {
                 Thread.currentThread().interrupt();
@@ -84,8 +82,8 @@ public class Cell {
         }
     }
 
-    private void nap(long began) {
-        LockSupport.parkNanos(this, Spin.napAfter(Deadline.now() - began));
+    private static void nap(Cell locked, long began) {
+        LockSupport.parkNanos(locked, Spin.napAfter(Deadline.now() - began));
     }
 
     /**

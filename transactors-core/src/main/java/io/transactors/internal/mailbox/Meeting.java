@@ -37,9 +37,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Meeting<T extends @Nullable Object> {
     /** A starved block goes first. At the back of the queue, those ahead would change what it has read in every run. */
-    private static final Comparator<Arrival> TURNS = Comparator.comparing(
-                    (Arrival arrival) -> arrival.priority, Comparator.nullsLast(Age.OLDEST_FIRST))
-            .thenComparingLong(arrival -> arrival.number);
+    private static final Comparator<Arrival> TURNS = (first, second) -> {
+        if (Objects.equals(first.priority, second.priority)) {
+            return Long.compare(first.number, second.number);
+        }
+        return second.priority == null || (first.priority != null && first.priority.isOlderThan(second.priority))
+                ? -1
+                : 1;
+    };
 
     private final String awaited;
     private final int othersNeeded;

@@ -32,8 +32,8 @@ final class RerunQueue {
     /** A queue exists while somebody is in it. It and its turns change only inside {@code compute}. */
     private static final Map<Cell, RerunQueue> QUEUES = new ConcurrentHashMap<>();
 
-    private final PriorityQueue<Turn> waiting = new PriorityQueue<>(
-            Comparator.comparingLong((Turn turn) -> turn.age.birth()).thenComparingLong(turn -> turn.age.ticket()));
+    private final PriorityQueue<Turn> waiting =
+            new PriorityQueue<>(Comparator.comparing((Turn turn) -> turn.age, Age.OLDEST_FIRST));
     private @Nullable Turn holder;
     private boolean joinedDuringTurn;
 
