@@ -157,7 +157,7 @@ public final class Commit {
             own.release();
         }
         if (claimant != null) {
-            Claims.giveWay(leader, claimant, cell, () -> ensureAllWilling(cell, 0));
+            Claims.giveWay(leader, members, claimant, cell, () -> ensureAllWilling(cell, 0));
         } else {
             boolean wouldHold = !resources.isEmpty() && own != null && !writes.contains(cell);
             awaitWhile(cell, lasting, () -> (cell.word & Cell.LOCKED) != 0 || (wouldHold && holds().isWanted(cell)));

@@ -1,5 +1,6 @@
 package io.transactors.internal.graph;
 
+import io.transactors.internal.rerun.Age;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.txn.Participant;
@@ -65,6 +66,8 @@ public abstract class Descriptor implements Participant {
     /** Its thread has been interrupted or is out of time, and asks the committing thread not to wait any longer. */
     public volatile boolean wantsOut;
 
+    public volatile @Nullable Age givesWayTo;
+
     /** The waits that its threads are in; more than one only while handlers run on other threads. */
     public volatile List<Sleeper> waits = List.of();
 
@@ -84,6 +87,11 @@ public abstract class Descriptor implements Participant {
     protected Descriptor(Txn txn) {
         this.txn = txn;
         this.settings = txn.settings();
+    }
+
+    @Override
+    public void noteGivingWayTo(@Nullable Age age) {
+        givesWayTo = age;
     }
 
     public @Nullable String blockName() {

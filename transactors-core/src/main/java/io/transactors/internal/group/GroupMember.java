@@ -5,6 +5,7 @@ import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
 import io.transactors.internal.graph.Reservation;
 import io.transactors.internal.graph.State;
+import io.transactors.internal.rerun.Age;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.StackProbe;
 import io.transactors.internal.txn.Participant;
@@ -152,7 +153,7 @@ public final class GroupMember extends Descriptor {
     }
 
     @Override
-    public Deference deferenceTo(Participant older) {
-        return Precedence.of(this, (Descriptor) older);
+    public Deference deferenceTo(Participant older, Age ofOlder) {
+        return Precedence.of(this, (Descriptor) older, ofOlder);
     }
 }

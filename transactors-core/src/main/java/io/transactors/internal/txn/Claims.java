@@ -174,7 +174,26 @@ public final class Claims {
                 && !Thread.currentThread().isInterrupted();
     }
 
-    public static void giveWay(Txn leader, Claim older, Cell cell, Runnable ensureGroupMayWait) {
+    /** Waits, as {@code leader} commits {@code members}, for as long as {@code older} should go first. */
+    public static void giveWay(Txn leader, List<Txn> members, Claim older, Cell cell, Runnable ensureGroupMayWait) {
+        try {
+            noteGivingWay(members, older.age);
+            giveWay(leader, older, cell, ensureGroupMayWait);
+        } finally {
+            noteGivingWay(members, null);
+        }
+    }
+
+    private static void noteGivingWay(List<Txn> members, @Nullable Age age) {
+        for (Txn member : members) {
+            Participant participant = member.participant();
+            if (participant != null) {
+                participant.noteGivingWayTo(age);
+            }
+        }
+    }
+
+    private static void giveWay(Txn leader, Claim older, Cell cell, Runnable ensureGroupMayWait) {
         if (older.needsDatabase && leader.connected() != null && hasRead(leader, cell)) {
             // The older block is likely to wait for this one's rows, and then to change what this one has read.
             leader.extras().culprit = cell;
@@ -212,6 +231,6 @@ public final class Claims {
     private static Participant.Deference deference(Txn writer, Claim older) {
         Participant theirs = older.participant;
         Participant own = writer.participant();
-        return own == null || theirs == null ? Participant.Deference.GIVE_WAY : own.deferenceTo(theirs);
+        return own == null || theirs == null ? Participant.Deference.GIVE_WAY : own.deferenceTo(theirs, older.age);
     }
 }

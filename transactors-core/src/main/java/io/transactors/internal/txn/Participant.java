@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.rerun.Age;
 import io.transactors.internal.rerun.RollbackCause;
 import org.jspecify.annotations.Nullable;
 
@@ -41,5 +42,8 @@ public interface Participant {
     void addSourcesTo(Retry retry);
 
     /** How this run treats the claim of {@code older}, which may be waiting for it. */
-    Deference deferenceTo(Participant older);
+    Deference deferenceTo(Participant older, Age ofOlder);
+
+    /** Shows others the age of the block for whose claim its commit waits, or null once it no longer does. */
+    void noteGivingWayTo(@Nullable Age age);
 }

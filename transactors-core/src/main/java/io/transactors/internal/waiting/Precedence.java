@@ -2,6 +2,7 @@ package io.transactors.internal.waiting;
 
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Relatives;
+import io.transactors.internal.rerun.Age;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Participant;
 import io.transactors.internal.waiting.WaitGraph.Edge;
@@ -17,7 +18,7 @@ public final class Precedence {
     }
 
     /** A writer gives way to an older block's claim, unless that block waits for it. If it queues for it, the writer falls. */
-    public static Participant.Deference of(Descriptor writer, Descriptor older) {
+    public static Participant.Deference of(Descriptor writer, Descriptor older, Age ofOlder) {
         WaitGraph graph = new WaitGraph(older, WaitGraph.WHOLE);
         Node start = graph.nodes.get(0);
         Node own = graph.find(writer);
@@ -38,9 +39,16 @@ public final class Precedence {
                 return Participant.Deference.ROLL_BACK;
             }
         }
-        return own == null && !isLeftSleeping(graph, start)
+        return own == null && !isLeftSleeping(graph, start) && !isBehindAnElder(graph, ofOlder)
                 ? Participant.Deference.GIVE_WAY
                 : Participant.Deference.GO_AHEAD;
+    }
+
+    /** It waits for a commit that gives way to a still older block, which may in turn be waiting for this writer. */
+    private static boolean isBehindAnElder(WaitGraph graph, Age age) {
+        return graph.nodes.stream()
+                .map(node -> node.run == null ? null : node.run.givesWayTo)
+                .anyMatch(other -> other != null && other.isOlderThan(age));
     }
 
     /** Whether {@code run} has slept for a while, and nobody is at work for it. */
