@@ -134,6 +134,10 @@
               <excludes>
                 <exclude>io.transactors.internal</exclude>
               </excludes>
+              <!-- The release's private classes implement internal types that have moved since. -->
+              <ignoreMissingClassesByRegularExpressions>
+                <expression>io\.transactors\.internal\..*</expression>
+              </ignoreMissingClassesByRegularExpressions>
               <onlyModified>true</onlyModified>
               <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
               <ignoreMissingNewVersion>false</ignoreMissingNewVersion>
