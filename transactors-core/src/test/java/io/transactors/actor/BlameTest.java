@@ -218,11 +218,24 @@ class BlameTest {
     }
 
     @Test
-    void aFailureAfterAnEmptyReceiveBlamesNoEarlierMessage() {
-        Transactor<Object> worker = start(
-                restarting(1),
-                numbers(1),
-                own -> handled.add(own.receive(Duration.ZERO).orElseThrow(Planned::new)));
+    void aJobThatHasHadItsReplyOutsideABlockIsStillTheOneBlamed() {
+        Transactor<Object> worker = start(dead.options(), List.of(BAD, "reply"), own -> {
+            Object job = own.receive();
+            own.receive(String.class);
+            process(List.of(job));
+        });
+
+        assertThatThrownBy(worker::join).hasCauseInstanceOf(Planned.class);
+        assertThat(dead.messages()).containsExactly(BAD);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aFailureAfterAnEmptyReceiveBlamesNoEarlierMessage(boolean isSelective) {
+        Transactor<Object> worker = start(restarting(1), numbers(1), own -> {
+            var next = isSelective ? own.receive(any -> true, Duration.ZERO) : own.receive(Duration.ZERO);
+            handled.add(next.orElseThrow(Planned::new));
+        });
         assertThatThrownBy(worker::join).hasCauseInstanceOf(Planned.class);
         assertThat(handled).containsExactly(0);
         assertThat(dead.all).isEmpty();

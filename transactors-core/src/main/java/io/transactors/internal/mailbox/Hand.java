@@ -27,12 +27,13 @@ final class Hand<M> {
 
     /** For a receive outside a block, which has brought {@code received} or come back empty. */
     void afterReceive(@Nullable M received, boolean isSelective, long timeoutNanos) {
+        boolean isForReply = isSelective && !wasSelected && message != null;
+        if (!isForReply && !fillsBatch(timeoutNanos)) {
+            turnToNext();
+            firstTimeout = timeoutNanos;
+        }
         if (received != null) {
-            if (!fillsBatch(timeoutNanos)) {
-                turnToNext();
-                firstTimeout = timeoutNanos;
-            }
-            message = received;
+            message = isForReply ? message : received;
             wasSelected = isSelective;
         }
         isGathering = received != null;
