@@ -8,6 +8,7 @@ import io.transactors.testing.Actors;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class TalkTest {
@@ -23,6 +24,18 @@ class TalkTest {
         }
         assertThat(soak.totalsOf(Talk.ASK).groups).isPositive();
         assertThat(soak.totalsOf(Talk.AUDIT).groups).isZero();
+    }
+
+    /** In each of these many runs need one server at once, and a rule that is nearly right stalls it for seconds. */
+    @ParameterizedTest
+    @CsvSource({"6695492343745811581, ASK, EAGER, 10", "6591164732339760655, RING, ORDINARY, 3"})
+    void programsThatNeedSeveralLoansKeepMoving(long seed, Talk kind, Mode mode, int times)
+            throws InterruptedException {
+        Totals totals = new Totals();
+        for (int i = 0; i < times; i++) {
+            totals.check(seed, kind, mode);
+        }
+        assertThat(totals.groups).isPositive();
     }
 
     @ParameterizedTest
