@@ -7,14 +7,18 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.OutcomeUnknownException;
+import io.transactors.stm.Stm;
+import io.transactors.stm.TransactionTimeoutException;
 import io.transactors.testing.Actors;
 import io.transactors.testing.Actors.Step;
 import io.transactors.testing.sql.Product;
+import java.io.IOException;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -160,6 +164,84 @@ class MariaDbTest extends Fixture {
                 .isInstanceOf(OutcomeUnknownException.class)
                 .hasMessageContaining("procedure");
         assertNothingCommitted();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"failure before", "batch before", "failure inside", "conflict after"})
+    void aProcedureThatCommitsLeavesTheOutcomeUnknownWhateverElseFails(String when) throws SQLException {
+        String ending = when.equals("failure inside") ? "signal sqlstate '45000';" : "";
+        run(observer, "create procedure save() begin commit; " + ending + " end");
+        assertThatThrownBy(() -> atomic(() -> {
+                    int id = runs.incrementAndGet();
+                    insert(id);
+                    memory.add(1);
+                    Statement batch = database.connection().createStatement();
+                    batch.addBatch("insert into item (id) values (" + id + ")");
+                    if (when.endsWith("before")) {
+                        assertThatThrownBy(when.startsWith("batch") ? batch::executeBatch : () -> insert(id))
+                                .isInstanceOf(SQLException.class);
+                    }
+                    Throwable unused = catchThrowable(() -> sql("call save()"));
+                    if (when.equals("conflict after") && id == 1) {
+                        sql("signal sqlstate '40001'");
+                    }
+                }))
+                .isInstanceOf(OutcomeUnknownException.class);
+        assertCommitted(0, 1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"call bump(2)", "update item set amount = amount + 1 where id = 2"})
+    void aDeadlockInOrAfterAProcedureRunsTheBlockAgain(String victim) throws Exception {
+        run(observer, "create procedure bump(i int) update item set amount = amount + 1 where id = i");
+        try (Connection rival = heavyRivalThatHoldsRow2()) {
+            assertThat(logOf(() -> atomic(() -> {
+                        atomic(() -> sql("call bump(1)"));
+                        if (runs.incrementAndGet() == 1) {
+                            letRivalWaitForRow1(rival);
+                        }
+                        sql(victim);
+                    })))
+                    .isEmpty();
+        }
+        assertThat(amounts()).containsExactly(1, 1);
+        assertThat(runs).hasValue(2);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRollbackThatAProcedureHasDefeatedIsLogged(boolean commits) throws Exception {
+        run(observer, "create procedure work() " + (commits ? "commit" : "do 1"));
+        assertThat(logOf(() -> assertThatThrownBy(() -> atomic(() -> {
+                            insert(1);
+                            memory.add(1);
+                            sql("call work()");
+                            throw new IOException();
+                        }))
+                        .isInstanceOf(IOException.class)))
+                .hasSize(commits ? 1 : 0)
+                .allMatch(line -> line.contains("stays committed"));
+        assertThat(committedIds()).hasSize(commits ? 1 : 0);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void closingAStreamedResultEndsAtTheTimeout(boolean throughStatement) throws SQLException {
+        usePool(1, config -> {});
+        atomic(() -> sql("select 1"));
+        try (Connection rival = heavyRivalThatHoldsRow2()) {
+            Actors.Task<Void> block = Actors.spawn(
+                    () -> Stm.options().timeout(Duration.ofMillis(300)).atomic(() -> {
+                        Statement statement = database.connection().createStatement();
+                        statement.setFetchSize(1);
+                        ResultSet rows =
+                                statement.executeQuery("select repeat('x', 100000) from item order by id for update");
+                        (throughStatement ? statement : rows).close();
+                    }));
+            assertThat(block.failure()).isInstanceOf(TransactionTimeoutException.class);
+        }
+        atomic(() -> bump(2));
+        assertThat(amounts()).containsExactly(0, 1);
     }
 
     @Test

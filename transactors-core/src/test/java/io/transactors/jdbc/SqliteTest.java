@@ -7,13 +7,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TooManyAttemptsException;
+import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;
 import io.transactors.testing.Actors;
+import io.transactors.testing.Actors.Task;
 import io.transactors.testing.sql.Product;
 import io.transactors.testing.sql.Tap;
 import java.io.IOException;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -161,6 +166,52 @@ class SqliteTest extends Fixture {
             memory.add(1);
         });
         assertCommitted(2, 1, 2);
+    }
+
+    @Test
+    void aWriteThatTheUserCancelsIsNotStartedAgain() throws SQLException {
+        usePool(1, config -> {});
+        CompletableFuture<Statement> running = new CompletableFuture<>();
+        Task<Void> block = Actors.spawn(() -> atomic(() -> {
+            assertThat(runs.incrementAndGet()).isEqualTo(1);
+            memory.add(1);
+            try (Statement statement = database.connection().createStatement()) {
+                running.complete(statement);
+                assertThatThrownBy(() -> statement.execute("insert into item (id) " + endlessQuery()))
+                        .isInstanceOf(SQLException.class);
+            }
+        }));
+        Statement statement = running.join();
+        awaitEndlessQuery();
+        statement.cancel();
+        assertThat(block.failure()).isInstanceOf(CommitFailedException.class);
+        assertNothingCommitted();
+        assertNextBlocksAreSound();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anInterruptEndsAWaitForTheNextRow(boolean comesFirst) throws SQLException {
+        usePool(1, config -> {});
+        CompletableFuture<Boolean> firstRow = new CompletableFuture<>();
+        Task<Void> block = Actors.spawn(() -> atomic(() -> {
+            ResultSet rows = database.connection()
+                    .createStatement()
+                    .executeQuery("with recursive n(i) as (select 1 union all select i + 1 from n)"
+                            + " select i from n where i = 1");
+            firstRow.complete(rows.next());
+            if (comesFirst) {
+                Thread.currentThread().interrupt();
+            }
+            rows.next();
+        }));
+        assertThat(firstRow.join()).isTrue();
+        if (!comesFirst) {
+            awaitEndlessQuery();
+            block.thread().interrupt();
+        }
+        assertThat(block.failure()).isInstanceOf(TransactionInterruptedException.class);
+        assertNextBlocksAreSound();
     }
 
     /** In this mode the driver's commit goes on to take the write lock again, and so can fail after committing. */

@@ -48,6 +48,7 @@ final class DatabaseWait implements AutoCloseable {
     private volatile @Nullable Statement statement;
     private volatile boolean ended;
     private boolean cancelled;
+    private volatile boolean givenUp;
 
     /** Stands for the thread's flag, which a {@link Shield} or the driver may have cleared. */
     private volatile boolean interrupted;
@@ -81,6 +82,10 @@ final class DatabaseWait implements AutoCloseable {
     /** Throws for any of the reasons for which a statement is cancelled. */
     static void ensureMayWait(Txn txn) {
         txn.ensureLive();
+        ensureNotInterruptedOrLate(txn);
+    }
+
+    static void ensureNotInterruptedOrLate(Txn txn) {
         if (Thread.currentThread().isInterrupted()) {
             throw Wait.interrupted(txn, SUBJECT);
         }
@@ -119,6 +124,11 @@ final class DatabaseWait implements AutoCloseable {
         }
     }
 
+    /** Whether the patrol, and not only the user, has wanted the statement cancelled. */
+    boolean wasGivenUp() {
+        return givenUp;
+    }
+
     void noteInterrupt() {
         interrupted = true;
     }
@@ -154,6 +164,7 @@ final class DatabaseWait implements AutoCloseable {
     }
 
     private void cancel() {
+        givenUp = true;
         Statement running = statement;
         try {
             if (running != null) {

@@ -3,7 +3,6 @@ package io.transactors.internal.sql;
 import io.transactors.internal.sql.dialect.Dialect;
 import io.transactors.internal.sql.dialect.SqlStates;
 import io.transactors.internal.sql.dialect.SqlText;
-import io.transactors.internal.txn.Txn;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -65,6 +64,9 @@ final class Guard implements InvocationHandler {
     /** On a statement and its results: the driver's statement, if it goes on running while they are read. */
     private @Nullable Statement streaming;
 
+    /** On such a statement: the driver's latest result. */
+    private @Nullable ResultSet streamed;
+
     private Guard(Lease lease, Dialect dialect, Object target, Class<?> type, @Nullable Guard parent, boolean opaque) {
         this.lease = lease;
         this.dialect = dialect;
@@ -118,14 +120,18 @@ final class Guard implements InvocationHandler {
 
     private @Nullable Object close(Method method, @Nullable Object[] arguments) throws SQLException {
         if (!(target instanceof Connection)) {
-            lease.closeUnlessBusy(text, open -> {
-                try (DatabaseWait forTheRest = streaming == null ? null : DatabaseWait.forRows(Txn.current())) {
-                    if (target instanceof Statement statement) {
-                        open.close(statement);
-                        return null;
-                    }
+            lease.closeUnlessBusy(streaming, text, open -> {
+                if (!(target instanceof Statement statement)) {
                     return call(method, arguments);
                 }
+                try {
+                    if (streamed != null) {
+                        streamed.close(); // first, as a statement that has begun to close refuses to be cancelled
+                    }
+                } finally {
+                    open.close(statement);
+                }
+                return null;
             });
         }
         return null;
@@ -236,8 +242,9 @@ final class Guard implements InvocationHandler {
                 if (result instanceof Statement statement) {
                     open.opened(statement);
                 }
-                if (result instanceof ResultSet && target instanceof Statement statement) {
+                if (result instanceof ResultSet rows && target instanceof Statement statement) {
                     streaming = dialect.fetchesLazily(statement) ? statement : null;
+                    streamed = streaming == null ? null : rows;
                 }
                 Guard child =
                         new Guard(lease, dialect, result, type, this, result instanceof Blob || result instanceof Clob);

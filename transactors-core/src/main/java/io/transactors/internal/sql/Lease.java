@@ -101,14 +101,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
         Txn txn = user();
         acquire(txn);
         try {
-            return perform(txn, open -> {
-                try {
-                    return Shield.inPlace(() -> work.on(open));
-                } catch (SQLException failure) {
-                    open.health.failed(failure, text, false);
-                    throw failure;
-                }
-            });
+            return perform(txn, open -> open.use(text, () -> work.on(open)));
         } finally {
             release();
         }
@@ -118,6 +111,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
     @Nullable
     Object fetch(Statement statement, SqlText text, Work work) throws SQLException {
         Txn txn = user();
+        DatabaseWait.ensureMayWait(txn);
         acquire(txn);
         try {
             return perform(txn, open -> open.fetch(txn, statement, text, () -> work.on(open)));
@@ -188,23 +182,31 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
         }
     }
 
-    /** Closes a statement or a result set. If another call has the connection, the end of the run does it instead. */
-    void closeUnlessBusy(SqlText text, Work closing) throws SQLException {
+    /**
+     * Closes a statement or a result set. If another call has the connection, the end of the run does it instead.
+     *
+     * @param streaming the statement whose remaining rows closing may read, and so wait for or meet a deadlock
+     */
+    void closeUnlessBusy(@Nullable Statement streaming, SqlText text, Work closing) throws SQLException {
         if (!lock.tryLock()) {
             return;
         }
         SqlTransaction open = transaction;
+        Txn txn = Txn.current();
         try {
             if (open != null) {
-                Object unused = Shield.inPlace(() -> closing.on(open));
+                Shield.Call<SQLException> call = () -> closing.on(open);
+                Object unused = streaming == null ? open.use(text, call) : open.fetch(txn, streaming, text, call);
             }
-        } catch (SQLException failure) { // closing reads the rest of a streamed result, and so can meet a deadlock
-            Objects.requireNonNull(open).health.failed(failure, text, false);
-            RollbackCause cause = open.reasonToRerun();
-            Txn txn = Txn.current();
-            if (cause != null && txn != null && txn.attachment(pool) == this) {
-                // Not thrown, since try-with-resources may be handling the same signal.
-                Throwable unused = txn.signal(cause);
+        } catch (SQLException failure) {
+            if (txn != null && txn.attachment(pool) == this) {
+                RollbackCause cause = Objects.requireNonNull(open).reasonToRerun();
+                if (cause != null) {
+                    // Not thrown, since try-with-resources may be handling the same signal.
+                    Throwable unused = txn.signal(cause);
+                } else {
+                    DatabaseWait.ensureNotInterruptedOrLate(txn);
+                }
             }
             throw failure;
         } finally {

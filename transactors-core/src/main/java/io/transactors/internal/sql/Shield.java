@@ -36,6 +36,15 @@ final class Shield {
         }
     }
 
+    /** As the other {@code inPlace}, and tells {@code onInterrupt} of an interrupt before or during the call. */
+    static <X extends Exception> @Nullable Object inPlace(Call<X> call, Runnable onInterrupt) throws X {
+        if (Thread.currentThread().isInterrupted()) {
+            onInterrupt.run();
+            return inPlace(call);
+        }
+        return new InterruptListener(onInterrupt).during(call);
+    }
+
     /** Waits for {@code call} to end, whatever happens. An interrupt stays set. */
     static <X extends Exception> @Nullable Object run(boolean onAnyThread, Call<X> call) throws X {
         return isNeeded(onAnyThread) ? onWorker(call, () -> {}) : inPlace(call);

@@ -33,7 +33,6 @@ final class SqlTransaction {
     private boolean begun;
     private boolean startIsMarked;
     private boolean ranDefinition;
-    private boolean ranCompoundSql;
     private boolean committed;
     private volatile boolean mayHoldLocks;
     private volatile @Nullable DatabaseWait latestWatched;
@@ -161,11 +160,27 @@ final class SqlTransaction {
         }
     }
 
-    /** Makes {@code call}, which reads further rows of a statement that is still running. */
+    /** Makes {@code call}, which waits for no rows. */
     @Nullable
-    Object fetch(Txn txn, Statement statement, SqlText text, Shield.Call<SQLException> call) throws SQLException {
+    Object use(SqlText text, Shield.Call<SQLException> call) throws SQLException {
+        try {
+            return Shield.inPlace(call);
+        } catch (SQLException failure) {
+            health.failed(failure, text, false);
+            throw failure;
+        }
+    }
+
+    /** Makes {@code call}, which reads or skips rows of a running statement. A worker for each row would cost too much. */
+    @Nullable
+    Object fetch(@Nullable Txn txn, Statement statement, SqlText text, Shield.Call<SQLException> call)
+            throws SQLException {
         try (DatabaseWait wait = DatabaseWait.forRows(txn)) {
-            return Shield.inPlace(() -> runWatched(wait, statement, text, call));
+            Object result = Shield.inPlace(() -> runWatched(wait, statement, text, call), wait::noteInterrupt);
+            if (wait.wasGivenUp()) { // MariaDB's driver hides the error if it is closing the result
+                throw new SQLException("The statement was cancelled", SqlStates.CANCELLED);
+            }
+            return result;
         }
     }
 
@@ -222,7 +237,7 @@ final class SqlTransaction {
                 health.failed(failure, text, cancelled);
             }
             if (cancelled) {
-                health.cancelled();
+                health.cancelled(wait.wasGivenUp());
             }
         }
     }
@@ -234,8 +249,7 @@ final class SqlTransaction {
             pool.warnOnce("A block has run DDL, such as CREATE or TRUNCATE. On this database that commits the"
                     + " block's earlier statements and cannot be undone. Run it outside blocks.");
         } else if (text.kind() == SqlText.Kind.COMPOUND) {
-            ranCompoundSql = true;
-            health.doubt();
+            health.scriptStarts();
         }
     }
 
@@ -290,7 +304,7 @@ final class SqlTransaction {
         if (rerun != null) {
             throw new Resources.Transient(rerun);
         }
-        health.ensureCommittable(ranCompoundSql);
+        health.ensureCommittable();
     }
 
     private void closeStatements() {
@@ -353,6 +367,13 @@ final class SqlTransaction {
     private @Nullable Object reset() {
         try {
             closeStatements();
+            if (!committed && health.wasEndedByScript()) {
+                Log.get()
+                        .warn(
+                                "A run on {} was rolled back after a procedure or script had ended its transaction."
+                                        + " Whatever that committed stays committed.",
+                                pool);
+            }
             dialect.end(committed, health.sawCancellation());
             // Not reached if the rollback failed, because either step may commit.
             if (originalIsolation != null) {

@@ -26,9 +26,14 @@ final class TransactionHealth {
 
     private boolean inDoubt;
     private boolean mustProveToContinue;
-    private boolean hasFailed;
     private int rerunsIfLost;
     private boolean sawCancellation;
+
+    /** Whether a procedure or script has run since the last proof, and so may have committed. */
+    private boolean scriptIsUnproven;
+
+    /** Whether the transaction was found gone after a procedure or script, so that its rows may be committed. */
+    private boolean endedByScript;
 
     /** The first failure that no rollback to a savepoint has undone. */
     private @Nullable SQLException firstFailure;
@@ -53,9 +58,13 @@ final class TransactionHealth {
         mustProveToContinue = true;
     }
 
+    void scriptStarts() {
+        doubt();
+        scriptIsUnproven = true;
+    }
+
     void failed(SQLException failure, SqlText statement, boolean wasCancelled) {
         doubt();
-        hasFailed = true;
         if (isLost()) {
             return;
         }
@@ -75,9 +84,13 @@ final class TransactionHealth {
         }
     }
 
-    void cancelled() {
+    /** A rerun would start again what the user has cancelled, so only the library's own cancellation earns one. */
+    void cancelled(boolean byLibrary) {
+        doubt(); // a driver may hide the failure
         sawCancellation = true;
-        rerunsIfLost = Math.max(rerunsIfLost, RERUNS_FOR_CANCELLATION);
+        if (byLibrary) {
+            rerunsIfLost = Math.max(rerunsIfLost, RERUNS_FOR_CANCELLATION);
+        }
     }
 
     boolean sawCancellation() {
@@ -95,6 +108,11 @@ final class TransactionHealth {
         }
         if (SqlStates.endsConnection(evidence)) {
             fatal = evidence;
+        } else if (scriptIsUnproven && dialect.rerunsFor(evidence, SqlText.NONE) == Dialect.UNLIMITED) {
+            lostToConflict = true; // the proof has read the rest of the script's streamed results
+        } else if (scriptIsUnproven && !SqlStates.isAborted(evidence)) {
+            endedByScript = true;
+            fatal = evidence;
         } else if (rerunsIfLost > earlierLosses && !dialect.abortsOnFailure()) {
             lostToConflict = true;
             lossIsDoubtful = true;
@@ -108,6 +126,7 @@ final class TransactionHealth {
             mustProveToContinue = false;
             try {
                 dialect.proveMayContinue();
+                scriptIsUnproven = false;
             } catch (SQLException evidence) {
                 lose(evidence);
             }
@@ -115,15 +134,23 @@ final class TransactionHealth {
     }
 
     void proveMayCommit() {
+        proveMayContinue();
         if (inDoubt && !isLost()) {
             inDoubt = false;
-            mustProveToContinue = false;
             try {
                 dialect.proveMayCommit();
             } catch (SQLException evidence) {
                 lose(evidence);
             }
         }
+    }
+
+    /** Asks the database, if it has not been asked since the last procedure or script. */
+    boolean wasEndedByScript() {
+        if (scriptIsUnproven) {
+            proveMayContinue();
+        }
+        return endedByScript;
     }
 
     boolean isLost() {
@@ -139,6 +166,7 @@ final class TransactionHealth {
     }
 
     void ensureUsable() throws SQLException {
+        ensureOutcomeKnown();
         if (isLost()) {
             throw new SQLException(
                     "The block's database transaction is lost, so the block cannot commit: " + fatal,
@@ -148,19 +176,13 @@ final class TransactionHealth {
     }
 
     /** Throws if the transaction is lost to something other than a conflict. */
-    void ensureCommittable(boolean ranCompoundSql) {
+    void ensureCommittable() {
+        ensureOutcomeKnown();
         if (fatal == null) {
             return;
         }
         if (SqlStates.endsConnection(fatal)) {
             throw refusal("The database's transaction was lost before the block ended", fatal);
-        }
-        if (ranCompoundSql && !hasFailed) {
-            throw new OutcomeUnknownException(
-                    "A procedure or script that the block ran has ended its database transaction, by a commit or a"
-                            + " rollback, so the database's outcome is unknown. Memory is unchanged. Take transaction"
-                            + " control out of that SQL: " + fatal,
-                    fatal);
         }
         if (dialect.abortsOnFailure()) {
             throw refusal(
@@ -169,6 +191,16 @@ final class TransactionHealth {
                     fatal);
         }
         throw refusal("The database's transaction was lost when a statement failed", fatal);
+    }
+
+    private void ensureOutcomeKnown() {
+        if (endedByScript && fatal != null) {
+            throw new OutcomeUnknownException(
+                    "A procedure or script that the block ran has ended its database transaction, by a commit or a"
+                            + " rollback, so the database's outcome is unknown. Memory is unchanged. Take transaction"
+                            + " control out of that SQL: " + fatal,
+                    fatal);
+        }
     }
 
     static CommitFailedException refusal(String what, SQLException cause) {

@@ -34,6 +34,7 @@ public class Dialect {
 
     final Connection connection;
     private @Nullable Savepoint start;
+    private @Nullable Savepoint beforeScript;
 
     Dialect(Connection connection) {
         this.connection = connection;
@@ -117,7 +118,9 @@ public class Dialect {
     public void markProgress(SqlText next) throws SQLException {}
 
     /** Called just before a procedure or script, which should leave the transaction open but may not. */
-    public void markBeforeScript() throws SQLException {}
+    public void markBeforeScript() throws SQLException {
+        beforeScript = connection.setSavepoint(); // releasing the first would give up those of nested blocks too
+    }
 
     /** Called after each statement that succeeded. */
     public void statementSucceeded() {}
@@ -125,10 +128,19 @@ public class Dialect {
     /** Where a cancellation does not end a wait for a lock, makes that wait end within about {@code millis}. */
     public void limitLockWait(long millis) throws SQLException {}
 
-    /** After a failure, throws unless more statements may run: none of them can commit alone. */
-    public void proveMayContinue() throws SQLException {}
+    /**
+     * After a failure, procedure or script, throws unless more statements may run: none of them can commit alone, and
+     * the procedure or script has not ended the transaction.
+     */
+    public void proveMayContinue() throws SQLException {
+        Savepoint marker = beforeScript;
+        beforeScript = null;
+        if (marker != null) {
+            connection.releaseSavepoint(marker);
+        }
+    }
 
-    /** After a failure, throws unless the transaction is still the one that began. It may give up all savepoints. */
+    /** Follows {@link #proveMayContinue}. Throws unless the transaction is the one that began. May end all savepoints. */
     public void proveMayCommit() throws SQLException {
         Savepoint marker = start;
         start = null;

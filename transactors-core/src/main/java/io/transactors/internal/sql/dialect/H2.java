@@ -132,9 +132,7 @@ final class H2 extends Dialect {
     }
 
     @Override
-    public void proveMayCommit() throws SQLException {
-        proveMayContinue();
-    }
+    public void proveMayCommit() {}
 
     @Override
     public int rerunsFor(SQLException failure, SqlText statement) {

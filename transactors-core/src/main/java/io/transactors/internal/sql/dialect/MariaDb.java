@@ -20,6 +20,9 @@ final class MariaDb extends Dialect {
             Set.of("lock", "check", "optimize", "repair", "flush", "reset");
     private static final Pattern TEMPORARY = Pattern.compile("(create|drop) (or replace )?temporary table\\b");
 
+    /** A variable whose name is quoted may be autocommit. */
+    private static final Pattern SETS_QUOTED_NAME = Pattern.compile("^set\\b.*\\? ?:?=");
+
     MariaDb(Connection connection) {
         super(connection);
     }
@@ -45,6 +48,9 @@ final class MariaDb extends Dialect {
     SqlText.Kind kindOf(String verb, String statement) {
         if (TEMPORARY.matcher(statement).lookingAt()) {
             return SqlText.Kind.PLAIN;
+        }
+        if (SETS_QUOTED_NAME.matcher(statement).lookingAt()) {
+            return SqlText.Kind.COMPOUND;
         }
         return isDefinition(verb) || OTHER_VERBS_THAT_COMMIT.contains(verb)
                 ? SqlText.Kind.DEFINITION

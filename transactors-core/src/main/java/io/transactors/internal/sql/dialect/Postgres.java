@@ -90,7 +90,6 @@ final class Postgres extends Dialect {
     /** An aborted transaction turns COMMIT into a rollback and reports success, but it rejects a savepoint. */
     @Override
     public void proveMayCommit() throws SQLException {
-        proveMayContinue();
         connection.setSavepoint();
     }
 }

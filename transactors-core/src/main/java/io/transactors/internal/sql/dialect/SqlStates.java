@@ -13,11 +13,13 @@ public final class SqlStates {
     public static final String INVALID_TRANSACTION_STATE = "25000";
     public static final String TRANSACTION_ACTIVE = "25001";
     public static final String INVALID_TERMINATION = "2D000";
+    public static final String CANCELLED = "57014";
 
     private static final String CONNECTION_CLASS = "08";
     private static final String SERIALIZATION_FAILURE = "40001"; // also the deadlock of H2 and MariaDB
     private static final String COMPLETION_UNKNOWN = "40003";
     private static final String MARIADB_RECONNECTED = "25S03";
+    private static final String POSTGRES_ABORTED = "25P02";
     private static final String POSTGRES_DEADLOCK = "40P01";
     private static final String POSTGRES_SESSION_ENDED = "57P";
 
@@ -30,6 +32,11 @@ public final class SqlStates {
     public static boolean endsConnection(SQLException failure) {
         return anyState(
                 failure, state -> state.startsWith(CONNECTION_CLASS) || state.startsWith(POSTGRES_SESSION_ENDED));
+    }
+
+    /** Whether the transaction is still there, but accepts nothing except a rollback. */
+    public static boolean isAborted(SQLException failure) {
+        return anyState(failure, POSTGRES_ABORTED::equals);
     }
 
     static boolean leavesOutcomeOpen(SQLException failure) {

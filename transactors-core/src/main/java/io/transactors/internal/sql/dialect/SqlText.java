@@ -16,7 +16,9 @@ public record SqlText(Kind kind, boolean isBatch, boolean refusesToWait) {
 
     private static final Pattern BEGINS =
             Pattern.compile("begin($| (work|transaction|deferred|immediate|exclusive|isolation|read)\\b)");
-    private static final Pattern SETS_AUTO_COMMIT = Pattern.compile("set (session |@@(session\\.)?)?autocommit\\b");
+    private static final String AUTO_COMMIT = " ?((session|local) |@@((session|local) ?\\. ?)?)?autocommit\\b";
+    private static final Pattern SETS_AUTO_COMMIT =
+            Pattern.compile("^set" + AUTO_COMMIT + "|," + AUTO_COMMIT + " ?:?=");
     private static final Pattern TO_SAVEPOINT = Pattern.compile("rollback (\\w+ )?to\\b");
     private static final Pattern NO_WAIT = Pattern.compile("\\b(nowait\\b|wait \\d)");
 
@@ -72,7 +74,7 @@ public record SqlText(Kind kind, boolean isBatch, boolean refusesToWait) {
             case "rollback" -> !TO_SAVEPOINT.matcher(statement).lookingAt();
             case "start", "prepare" -> statement.startsWith(verb + " transaction");
             case "begin" -> BEGINS.matcher(statement).lookingAt();
-            case "set" -> SETS_AUTO_COMMIT.matcher(statement).lookingAt();
+            case "set" -> SETS_AUTO_COMMIT.matcher(statement).find();
             default -> false;
         };
     }

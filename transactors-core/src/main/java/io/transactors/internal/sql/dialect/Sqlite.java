@@ -96,6 +96,9 @@ final class Sqlite extends Dialect {
     public void markStart() {}
 
     @Override
+    public void markBeforeScript() {}
+
+    @Override
     public void limitLockWait(long millis) throws SQLException {
         lockTimeout.limitTo(millis);
     }
@@ -108,9 +111,7 @@ final class Sqlite extends Dialect {
     }
 
     @Override
-    public void proveMayCommit() throws SQLException {
-        proveMayContinue();
-    }
+    public void proveMayCommit() {}
 
     @Override
     public int rerunsFor(SQLException failure, SqlText statement) {

@@ -30,6 +30,14 @@ class SqlTextTest {
                     CONTROL    | STANDARD | start  transaction read only
                     CONTROL    | STANDARD | delete from t where a = 'c:\\'; commit;
                     CONTROL    | MARIADB  | /*!50001 commit */
+                    CONTROL    | MARIADB  | set local autocommit=1
+                    CONTROL    | MARIADB  | set sql_mode='', autocommit=1
+                    CONTROL    | MARIADB  | set @a = 1,@@local.autocommit := on
+                    CONTROL    | MARIADB  | set@@session.autocommit=1
+                    CONTROL    | H2       | set autocommit true
+                    PLAIN      | MARIADB  | set @autocommit = @@autocommit, @b = if(1, @@autocommit, 0)
+                    PLAIN      | MARIADB  | update t set a = 1, autocommit = 1
+                    COMPOUND   | MARIADB  | set `autocommit` = 1
                     CONTROL    | POSTGRES | do $a$ begin perform $$; end $a$; rollback
                     PLAIN      | STANDARD | rollback work to savepoint a
                     PLAIN      | STANDARD | select '; commit'; -- done
