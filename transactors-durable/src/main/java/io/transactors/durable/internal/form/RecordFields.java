@@ -10,8 +10,12 @@ import java.lang.reflect.Array;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -20,6 +24,12 @@ import org.jspecify.annotations.Nullable;
 /** Writes a record's components and nothing else, and of those only the ones that differ from an absent one. */
 final class RecordFields extends BeanSerializerModifier {
     private static final long serialVersionUID = 1L;
+
+    private static final Map<Class<?>, Object> EMPTY = Map.of(
+            Optional.class, Optional.empty(),
+            OptionalInt.class, OptionalInt.empty(),
+            OptionalLong.class, OptionalLong.empty(),
+            OptionalDouble.class, OptionalDouble.empty());
 
     @Override
     public List<BeanPropertyWriter> changeProperties(
@@ -50,7 +60,7 @@ final class RecordFields extends BeanSerializerModifier {
             if (type.isPrimitive()) {
                 absent = Array.get(Array.newInstance(type, 1), 0);
             } else {
-                absent = type == Optional.class ? Optional.empty() : null;
+                absent = EMPTY.get(type);
             }
         }
 

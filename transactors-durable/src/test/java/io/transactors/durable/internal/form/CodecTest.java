@@ -28,6 +28,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.Random;
 import java.util.Set;
 import java.util.SortedSet;
@@ -262,6 +265,25 @@ class CodecTest {
         assertThat(VALUES.json(Colour.GREEN)).isEqualTo("[\"Colour\",\"GREEN\"]");
     }
 
+    record Maybes(OptionalInt i, OptionalLong l, OptionalDouble d) {}
+
+    @Test
+    void anEmptyOptionalNumberIsNotWritten() {
+        Declared<Maybes> declared = new Declared<>() {};
+        assertThat(declared.json(new Maybes(OptionalInt.empty(), OptionalLong.empty(), OptionalDouble.empty())))
+                .isEqualTo("{}");
+        assertThat(declared.json(new Maybes(OptionalInt.of(0), OptionalLong.of(0), OptionalDouble.of(Double.NaN))))
+                .isEqualTo("{\"i\":0,\"l\":0,\"d\":\"NaN\"}");
+    }
+
+    @Test
+    void aWholeNumberIsReadAsAFraction() throws Unreadable {
+        assertThat(new Declared<Box<Double>>() {}.read("{\"content\":12}").content())
+                .isEqualTo(12.0);
+        assertThat(new Declared<Box<BigDecimal>>() {}.read("{\"content\":12}").content())
+                .isEqualTo("12");
+    }
+
     @Test
     void whatIsNotKnownIsNeitherDroppedNorTakenForDamage() {
         for (String json : List.of(
@@ -269,6 +291,17 @@ class CodecTest {
                 "{\"@type\":\"Nothing\",\"field\":1}",
                 "{\"@type\":\"Text\",\"colour\":\"BLUE\"}",
                 "{\"@type\":\"Numbers\",\"i\":1.5}",
+                "{\"@type\":\"Numbers\",\"i\":\"12\"}",
+                "{\"@type\":\"Numbers\",\"i\":null}",
+                "{\"@type\":\"Numbers\",\"boxed\":\"\"}",
+                "{\"@type\":\"Numbers\",\"d\":\"1.5\"}",
+                "{\"@type\":\"Numbers\",\"exact\":\"1.5\"}",
+                "{\"@type\":\"Numbers\",\"isOn\":1}",
+                "{\"@type\":\"Numbers\",\"isOn\":\"true\"}",
+                "{\"@type\":\"Text\",\"text\":12}",
+                "{\"@type\":\"Text\",\"text\":1.5}",
+                "{\"@type\":\"Text\",\"maybe\":true}",
+                "{\"@type\":\"Text\",\"colour\":\"0\"}",
                 "{\"@type\":\"Numbers\",\"i\":3000000000}",
                 "{\"@type\":\"java.lang.ProcessBuilder\"}",
                 "{\"@type\":\"" + Nothing.class.getName() + "\"}")) {
