@@ -14,6 +14,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -63,6 +64,28 @@ class ConnectionFaultTest extends StoreTestBase {
         relay.arm(fault);
         order(withSql);
         assertOrderedOnce(withSql);
+        assertThat(statsOfFirstStore().cutCommits()).isOne();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"CUT_BEFORE,2", "CUT_AFTER,1", "CUT_AND_DELAY,2"})
+    void aCutCommitOfOneRoundTripIsAppliedOnce(Relay.Fault fault, int expectedRuns) throws Exception {
+        openBehindRelay(StoreOptions.defaults());
+        accounts.add("a", 1);
+        relay.arm(fault);
+        AtomicInteger runs = new AtomicInteger();
+        atomic(() -> {
+            if (runs.incrementAndGet() == 2 && fault == Relay.Fault.CUT_AND_DELAY) {
+                relay.resume(); // while its stamp is still current, so that only the marker bars it
+                relay.awaitLostReply();
+            }
+            ref.add(1);
+            accounts.add("a", 10);
+        });
+
+        assertThat(relay.struckText()).contains("WITH verdict");
+        assertThat(runs).hasValue(expectedRuns);
+        assertThat(List.of(ref.get(), accounts.get("a"))).containsExactly(1L, 11L);
         assertThat(statsOfFirstStore().cutCommits()).isOne();
     }
 
@@ -149,14 +172,13 @@ class ConnectionFaultTest extends StoreTestBase {
     void aJvmThatStopsInsideItsCommitLosesItsLocks() throws Exception {
         openBehindRelay(StoreOptions.defaults());
         site.open(elsewhere);
-        accounts.add("a", 1);
         relay.arm(Relay.Fault.PAUSE);
-        Task<Long> paused = start(() -> accounts.add("a", 10));
+        Task<Long> paused = start(() -> accounts.add("a", 10)); // a new key is locked a round trip before the commit
         relay.awaitFault();
+        assertThat(relay.struckText()).doesNotContain("BEGIN");
         assertThat(elsewhere.add("other key", 1)).isOne();
-        assertThat(elsewhere.add("a", 100)).isIn(101L, 111L);
+        assertThat(elsewhere.add("a", 100)).isEqualTo(100);
         relay.resume();
-        paused.get();
-        assertThat(elsewhere.get("a")).isEqualTo(111);
+        assertThat(List.of(paused.get(), elsewhere.get("a"))).containsOnly(110L);
     }
 }

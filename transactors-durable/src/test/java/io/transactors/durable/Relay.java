@@ -41,6 +41,8 @@ public final class Relay implements AutoCloseable {
     private final AtomicReference<Fault> armed = new AtomicReference<>();
     private final Semaphore struck = new Semaphore(0);
     private final Semaphore resumed = new Semaphore(0);
+    private final Semaphore lostReplies = new Semaphore(0);
+    private volatile String struckText = "";
     private volatile boolean down;
     private volatile boolean downAtFault;
 
@@ -85,6 +87,16 @@ public final class Relay implements AutoCloseable {
 
     void awaitFault() throws InterruptedException {
         struck.acquire();
+    }
+
+    /** The packet that the last fault met. */
+    String struckText() {
+        return struckText;
+    }
+
+    /** Returns once the server has answered a commit whose client was cut off. */
+    void awaitLostReply() throws InterruptedException {
+        lostReplies.acquire();
     }
 
     public void resume() {
@@ -133,6 +145,7 @@ public final class Relay implements AutoCloseable {
             Fault fault = writes && commits ? armed.getAndSet(null) : null;
             writes &= !commits;
             if (fault != null) {
+                struckText = text;
                 down |= downAtFault;
                 if (fault != Fault.PAUSE) {
                     client.close();
@@ -148,6 +161,7 @@ public final class Relay implements AutoCloseable {
             server.getOutputStream().write(buffer, 0, length);
             if (client.isClosed()) {
                 replied.await();
+                lostReplies.release();
             }
         }
     }
