@@ -27,7 +27,7 @@ CREATE TABLE transactors_letters (
   failure bytea NOT NULL,
   failed_at bigint NOT NULL);
 CREATE INDEX transactors_letters_order ON transactors_letters (failed_at, id);
-CREATE INDEX transactors_letters_timer ON transactors_letters (address, timer) WHERE timer IS NOT NULL;
+CREATE UNIQUE INDEX transactors_letters_timer ON transactors_letters (address, timer) WHERE timer IS NOT NULL;
 
 CREATE TABLE transactors_commits (
   node bigint NOT NULL, number bigint, committed boolean NOT NULL, made_at bigint NOT NULL,

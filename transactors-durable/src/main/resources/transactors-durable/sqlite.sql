@@ -1,8 +1,8 @@
 -- Format 1 of a durable store. Run it in one transaction. For another table prefix, replace the default one throughout.
 CREATE TABLE transactors_store (format integer NOT NULL, id text PRIMARY KEY);
 
-CREATE TABLE transactors_states (address blob PRIMARY KEY, version integer NOT NULL, state blob NOT NULL)
-  WITHOUT ROWID;
+-- With a rowid, so that a search for a key does not read other keys' large states.
+CREATE TABLE transactors_states (address blob NOT NULL PRIMARY KEY, version integer NOT NULL, state blob NOT NULL);
 
 CREATE TABLE transactors_requests (
   id integer PRIMARY KEY AUTOINCREMENT,
@@ -27,7 +27,7 @@ CREATE TABLE transactors_letters (
   failure blob NOT NULL,
   failed_at integer NOT NULL);
 CREATE INDEX transactors_letters_order ON transactors_letters (failed_at, id);
-CREATE INDEX transactors_letters_timer ON transactors_letters (address, timer) WHERE timer IS NOT NULL;
+CREATE UNIQUE INDEX transactors_letters_timer ON transactors_letters (address, timer) WHERE timer IS NOT NULL;
 
 CREATE TABLE transactors_commits (
   node integer NOT NULL, number integer, committed boolean NOT NULL, made_at integer NOT NULL,

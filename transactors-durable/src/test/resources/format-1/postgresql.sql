@@ -89,6 +89,6 @@ ALTER TABLE ONLY transactors_states
 ALTER TABLE ONLY transactors_store
     ADD CONSTRAINT transactors_store_pkey PRIMARY KEY (id);
 CREATE INDEX transactors_letters_order ON transactors_letters USING btree (failed_at, id);
-CREATE INDEX transactors_letters_timer ON transactors_letters USING btree (address, timer) WHERE (timer IS NOT NULL);
+CREATE UNIQUE INDEX transactors_letters_timer ON transactors_letters USING btree (address, timer) WHERE (timer IS NOT NULL);
 CREATE INDEX transactors_requests_order ON transactors_requests USING btree (due, address, id);
 CREATE UNIQUE INDEX transactors_requests_timer ON transactors_requests USING btree (address, timer) WHERE (timer IS NOT NULL);
