@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonTypeName;
+import io.transactors.durable.internal.form.Key;
 import io.transactors.stm.CommitFailedException;
+import io.transactors.stm.ConnectionFailedException;
 import java.io.InputStream;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -24,6 +26,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Stream;
@@ -204,10 +208,11 @@ class FormatTest extends Contract {
     void aRaisedFormatStopsAJvmThatHasTheStoreOpen() throws Exception {
         SqlStore store = site.open(accounts);
         accounts.add("a", 1);
+        accounts.get("cached");
         site.execute("UPDATE transactors_store SET format = 2");
 
         assertThatThrownBy(() -> accounts.add("a", 1))
-                .isInstanceOf(CommitFailedException.class)
+                .isInstanceOf(ConnectionFailedException.class)
                 .hasMessageContaining("raised its format");
         assertThatThrownBy(() -> atomic(() -> {
                     store.database().connection();
@@ -217,5 +222,23 @@ class FormatTest extends Contract {
                 .hasMessageContaining("raised its format");
         assertThat(texts("SELECT state FROM transactors_states")).containsExactly("1");
         assertThat(site.rows("transactors_requests")).isZero();
+
+        for (String key : List.of("cached", "not cached")) {
+            assertThatThrownBy(() -> accounts.get(key))
+                    .isInstanceOf(ConnectionFailedException.class)
+                    .hasMessageContaining("raised its format");
+        }
+        int runs = accounts.runs.get();
+        site.execute(
+                "INSERT INTO transactors_requests (address, body) VALUES (?, ?)",
+                "account/a".getBytes(UTF_8),
+                "{\"@type\":\"Add\",\"cents\":1}".getBytes(UTF_8));
+        await(() -> accounts.runs.get() > runs || warnings().toString().contains("raised its format"));
+        SortedSet<Key> keys = new TreeSet<>(Set.of(Key.stored("account/a".getBytes(UTF_8))));
+        assertThatThrownBy(() ->
+                        store.store.link().writer().call(tables -> tables.claim(List.of(), keys, keys, 1, 60_000, 1)))
+                .hasMessageContaining("raised its format");
+        assertThat(accounts.runs).hasValue(runs);
+        assertThat(site.rows("transactors_claims")).isZero();
     }
 }

@@ -1,17 +1,25 @@
 package io.transactors.durable;
 
 import static io.transactors.stm.Stm.atomic;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
+import io.transactors.durable.internal.form.Key;
+import io.transactors.durable.internal.lane.Link;
 import io.transactors.stm.CommitFailedException;
 import java.sql.Connection;
 import java.sql.ResultSet;
+import java.time.Duration;
 import java.util.List;
+import java.util.SortedSet;
+import java.util.TreeSet;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.postgresql.PGConnection;
 import org.sqlite.SQLiteDataSource;
 
@@ -69,6 +77,62 @@ class PostgresTest extends StoreTestBase {
             cancel.get();
         }
         assertThat(site.rows("transactors_requests")).isZero();
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "REPEATABLE_READ,true,true",
+        "REPEATABLE_READ,false,true",
+        "SERIALIZABLE,true,false",
+        "SERIALIZABLE,false,false"
+    })
+    void aTimersLetterThatIsNewerThanTheBlocksSnapshotIsDeletedToo(String level, boolean seesTimer, boolean cancels)
+            throws Exception {
+        HikariDataSource pool = site.pool(site.url(), 4);
+        pool.setTransactionIsolation("TRANSACTION_" + level);
+        SqlStore store = site.keep(SqlStore.open(pool, StoreOptions.defaults().handlerThreads(0), accounts));
+        Runnable setTimer = () -> accounts.schedule("a", "t", Duration.ZERO, new Accounts.Add(-1));
+        if (seesTimer) {
+            setTimer.run();
+        }
+        Gate gate = new Gate();
+        Task<Boolean> block = startAction(() -> atomic(() -> {
+            Site.execute(store.database().connection(), "SELECT 1");
+            gate.pass();
+            if (cancels) {
+                accounts.cancel("a", "t");
+            } else {
+                accounts.schedule("a", "t", Duration.ofDays(1), new Accounts.Add(1));
+            }
+        }));
+        gate.reached.await();
+        if (!seesTimer) {
+            setTimer.run();
+        }
+        site.open(StoreOptions.defaults().retryDelays(), elsewhere);
+        await(() -> store.deadLetters(1).size() == 1);
+        gate.open.countDown();
+        block.get();
+
+        assertThat(store.deadLetters(1)).isEmpty();
+        assertThat(site.rows("transactors_requests")).isEqualTo(cancels ? 0 : 1);
+    }
+
+    @Test
+    void claimsThatDoNotFitOneWriteToTheSocketAreSentApart() {
+        Link link = site.openSender(accounts).store.link();
+        assertThat(roundTripsToClaim(link, 1)).isOne();
+        assertThat(roundTripsToClaim(link, 500)).isGreaterThan(1);
+    }
+
+    private static long roundTripsToClaim(Link link, int count) {
+        SortedSet<Key> keys = new TreeSet<>();
+        IntStream.range(0, count).forEach(i -> keys.add(Key.stored(("account/" + i).getBytes(UTF_8))));
+        return link.writer().call(tables -> {
+            long before = link.tally().queries.sum();
+            tables.claim(List.of(), keys, keys, link.node(), 1, 1);
+            return link.tally().queries.sum() - before;
+        });
     }
 
     @Test

@@ -72,27 +72,20 @@ final class SharedCommit {
     }
 
     private void commit(List<Proposal> proposals) throws SQLException {
-        try {
-            attempt(proposals);
-        } catch (SQLException failure) {
-            if (backend.isConnectionLost(failure) || backend.leavesOutcomeOpen(failure)) {
-                throw failure; // the lane connects again, and runs those that have not ended
-            }
-            tables.rollback();
-            List<Proposal> open = proposals.stream()
-                    .filter(proposal -> !proposal.isFinished())
-                    .toList();
-            boolean contention = backend.isContention(failure);
-            if (contention && (open.size() == 1 || backend.hasOneWriter())) {
-                open.forEach(proposal -> proposal.end(Outcome.BUSY));
-            } else if (proposals.size() == 1) {
-                open.forEach(proposal -> proposal.fail(new CommitFailedException(
-                        "Nothing was committed, because " + backend + " refused: " + backend.explain(failure),
-                        failure)));
-            } else {
-                for (Proposal proposal : open) {
-                    commit(List.of(proposal)); // one may be at fault, and must not fail the others
-                }
+        SQLException refusal = attempt(proposals);
+        if (refusal == null) {
+            return;
+        }
+        List<Proposal> open =
+                proposals.stream().filter(proposal -> !proposal.isFinished()).toList();
+        if (backend.isContention(refusal) && (open.size() == 1 || backend.hasOneWriter())) {
+            open.forEach(proposal -> proposal.end(Outcome.BUSY));
+        } else if (proposals.size() == 1) {
+            open.forEach(proposal -> proposal.fail(new CommitFailedException(
+                    "Nothing was committed, because " + backend + " refused: " + backend.explain(refusal), refusal)));
+        } else {
+            for (Proposal proposal : open) {
+                commit(List.of(proposal)); // one may be at fault, and must not fail the others
             }
         }
     }
@@ -105,7 +98,8 @@ final class SharedCommit {
         return comparison.acceptAllOnTrust() ? comparison : null;
     }
 
-    private void attempt(List<Proposal> proposals) throws SQLException {
+    /** Returns the database's refusal, if any, once that is rolled back. */
+    private @Nullable SQLException attempt(List<Proposal> proposals) throws SQLException {
         Marker marker = commits.markers.open();
         List<Proposal> accepted = new ArrayList<>(proposals.size());
         boolean sent = false;
@@ -117,7 +111,7 @@ final class SharedCommit {
                 if (trusting.commitIfAsAssumed()) {
                     backend.tally().commits.increment();
                     accepted.forEach(proposal -> proposal.end(Outcome.COMMITTED));
-                    return;
+                    return null;
                 }
                 sent = false;
                 accepted.clear();
@@ -145,7 +139,11 @@ final class SharedCommit {
                 backend.tally().commits.increment();
             }
             accepted.forEach(proposal -> proposal.end(Outcome.COMMITTED));
+            return null;
         } catch (SQLException | RuntimeException | Error failure) {
+            if (failure instanceof SQLException refusal && isUndone(refusal, marker)) {
+                return refusal;
+            }
             if (sent && (!(failure instanceof SQLException refusal) || backend.leavesOutcomeOpen(refusal))) {
                 commits.markers.doubt(marker);
                 for (Proposal proposal : accepted) {
@@ -155,9 +153,24 @@ final class SharedCommit {
                     }
                 }
             }
-            throw failure;
+            throw failure; // the lane connects again, and runs those that have not ended
         } finally {
             commits.markers.close(marker);
+        }
+    }
+
+    /** Rolls back, and returns whether the connection still works and the commit is known not to have happened. */
+    private boolean isUndone(SQLException failure, Marker marker) {
+        boolean open = backend.leavesOutcomeOpen(failure);
+        if (backend.isConnectionLost(failure) || (open && !backend.isSettledByRollback(failure))) {
+            return false;
+        }
+        try {
+            tables.rollback();
+            return !open || !tables.has(marker); // the error may have been raised after the commit
+        } catch (SQLException | RuntimeException broken) {
+            failure.addSuppressed(broken);
+            return false;
         }
     }
 }

@@ -87,6 +87,11 @@ public abstract class Backend {
     /** Whether a commit that failed like this may have happened all the same. */
     public abstract boolean leavesOutcomeOpen(SQLException failure);
 
+    /** Whether the outcome that this failure leaves open is final, and visible, once its connection has rolled back. */
+    public boolean isSettledByRollback(SQLException failure) {
+        return false;
+    }
+
     /** The resource with the statements that create the tables. */
     abstract String script();
 
@@ -96,7 +101,7 @@ public abstract class Backend {
     /** Called once the store is known to have a format that this version may change. */
     abstract void adopt(Connection connection) throws SQLException;
 
-    /** From now on, commits are refused by any other store, and by this one if its format changes. */
+    /** From now on, commits and reads are refused by any other store, and by this one if its format changes. */
     final void identify(String storeId, int format) {
         ourRow = "id = '" + storeId + "' AND format = " + format;
     }
@@ -105,12 +110,14 @@ public abstract class Backend {
 
     /** Says what it means if a commit's marker was refused for its null. Any other failure is returned as it is. */
     public final SQLException explain(SQLException failure) {
-        return isNullRefused(failure)
-                ? new SQLException(
-                        "The tables are no longer the store that was opened. Either a later version of the library has raised its format, or this connection sees another schema or database.",
-                        failure.getSQLState(),
-                        failure)
-                : failure;
+        return isNullRefused(failure) ? notOurs(failure.getSQLState(), failure) : failure;
+    }
+
+    static SQLException notOurs(@Nullable String state, @Nullable Throwable cause) {
+        return new SQLException(
+                "The tables are no longer the store that was opened. Either a later version of the library has raised its format, or this connection sees another schema or database.",
+                state,
+                cause);
     }
 
     final String expand(String template) {

@@ -122,7 +122,13 @@ final class PostgresBackend extends Backend {
     /** The server stops at an error in its log, with whatever state, and may have written the commit. */
     @Override
     public boolean leavesOutcomeOpen(SQLException failure) {
-        return isConnectionLost(failure) || hasState(failure, "40003", "53", "58", "XX");
+        return isConnectionLost(failure) || hasState(failure, "40003") || isSettledByRollback(failure);
+    }
+
+    /** A server that still answers has not stopped. */
+    @Override
+    public boolean isSettledByRollback(SQLException failure) {
+        return hasState(failure, "53", "58", "XX");
     }
 
     private static boolean hasState(SQLException failure, String... starts) {

@@ -34,18 +34,16 @@ final class PostgresStatements extends Statements {
 
     @Override
     void begin(Purpose purpose) throws SQLException {
+        // An earlier transaction that is still held back goes out with this one.
+        takesLocks = purpose != Purpose.READING || (takesLocks && !held.isEmpty());
         update("BEGIN ISOLATION LEVEL READ COMMITTED");
-        configure(purpose);
+        update(backend.localSettings(purpose));
     }
 
     @Override
     void join() throws SQLException {
-        configure(Purpose.DURABLE);
-    }
-
-    private void configure(Purpose purpose) throws SQLException {
-        takesLocks = purpose != Purpose.READING;
-        update(backend.localSettings(purpose));
+        takesLocks = true;
+        update(backend.localSettings(Purpose.DURABLE));
     }
 
     @Override

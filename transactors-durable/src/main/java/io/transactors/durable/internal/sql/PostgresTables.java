@@ -27,6 +27,9 @@ final class PostgresTables extends Tables {
             " ON CONFLICT (address) DO UPDATE SET version = excluded.version, state = excluded.state";
     static final String INSERT_SENDS = "INSERT INTO $_requests (address, body) SELECT * FROM unnest(?, ?)";
 
+    private static final String OF_TIMERS =
+            " WHERE address = ANY (?) AND timer IS NOT NULL AND (address, timer) IN (SELECT * FROM unnest(?, ?))";
+
     /** Marks the row of a cancelled timer within the commit that deletes it. */
     private static final long CANCELLED = -1;
 
@@ -184,16 +187,28 @@ final class PostgresTables extends Tables {
                     numbers(timers, timer -> timer.due().millis()),
                     numbers(timers, timer -> timer.due().relative() ? 1 : 0),
                     values(timers, Change.Schedule::body));
-            // Second, since the insert has waited for any commit that was making such a letter.
-            sql.update(
-                    "DELETE FROM $_letters WHERE address = ANY (?) AND timer IS NOT NULL AND (address, timer) IN (SELECT * FROM unnest(?, ?))",
-                    keys,
-                    keys,
-                    names);
+            deleteLetters(keys, names); // second, since the insert has waited for any commit that was making one
         }
         if (!cancelled.isEmpty()) {
             sql.update("DELETE FROM $_requests WHERE due = ? AND address = ANY (?)", CANCELLED, addresses(cancelled));
         }
+    }
+
+    /**
+     * Above READ COMMITTED, a delete misses a letter that is newer than the snapshot. An insert does not: it fails to
+     * serialize, and the block runs again.
+     */
+    private void deleteLetters(byte[][] keys, byte[][] names) throws SQLException {
+        if (joined) {
+            sql.update(
+                    INSERT_LETTER + "'', 0 FROM $_requests" + OF_TIMERS
+                            + " AND current_setting('transaction_isolation') <> 'read committed'"
+                            + " ON CONFLICT (address, timer) WHERE timer IS NOT NULL DO NOTHING",
+                    keys,
+                    keys,
+                    names);
+        }
+        sql.update("DELETE FROM $_letters" + OF_TIMERS, keys, keys, names);
     }
 
     private void removeLetters(Collection<Change.RemoveLetter> removals) throws SQLException {
@@ -238,7 +253,7 @@ final class PostgresTables extends Tables {
         }
         if (!wanted.isEmpty()) {
             sql.query("""
-                    INSERT INTO $_claims AS held (address, node, expires_at) SELECT unnest(?), ?, $now + ?
+                    INSERT INTO $_claims AS held (address, node, expires_at) SELECT unnest(?), ?, $now + ? $ours
                     ON CONFLICT (address) DO UPDATE SET node = excluded.node, expires_at = excluded.expires_at
                     WHERE held.node = excluded.node OR held.expires_at < $now
                     RETURNING address""", claimed, addresses(wanted), node, millis);

@@ -143,7 +143,7 @@ final class SqliteTables extends Tables {
         }
         for (Key key : wanted) {
             sql.query("""
-                    INSERT INTO $_claims (address, node, expires_at) VALUES (?1, ?2, $now + ?3)
+                    INSERT INTO $_claims (address, node, expires_at) SELECT ?1, ?2, $now + ?3 $ours
                     ON CONFLICT DO UPDATE SET node = ?2, expires_at = $now + ?3 WHERE node = ?2 OR expires_at < $now
                     RETURNING address""", claimed, key.bytes(), node, millis);
         }

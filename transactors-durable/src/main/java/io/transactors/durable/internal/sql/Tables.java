@@ -42,6 +42,8 @@ public abstract class Tables {
     static final String INSERT_MARKER =
             "INSERT INTO $_commits (node, number, committed, made_at) SELECT (SELECT ? $ours), ?, ";
 
+    private static final String NOT_IN_REQUIRED_STATE = "55000";
+
     /** A key with waiting requests, and whether this JVM could take it now. */
     public record Waiting(Key key, boolean available) {}
 
@@ -64,6 +66,9 @@ public abstract class Tables {
 
     final Statements sql;
 
+    /** Whether the transaction is a block's own, at whatever isolation that has. */
+    boolean joined;
+
     Tables(Statements sql) {
         this.sql = sql;
     }
@@ -75,7 +80,7 @@ public abstract class Tables {
         Map<Key, Version> versions = new HashMap<>();
         sql.begin(Statements.Purpose.READING);
         selectInto(versions, keys, mostBytes);
-        sql.commit();
+        endReading();
         return versions;
     }
 
@@ -113,6 +118,7 @@ public abstract class Tables {
 
     /** Goes on in a block's own transaction, which the block will end. */
     public final void join() throws SQLException {
+        joined = true;
         sql.join();
     }
 
@@ -175,6 +181,12 @@ public abstract class Tables {
         return answers.get(0);
     }
 
+    /** Whether the marker is there now. Unlike {@link #happened}, it writes nothing and waits for no commit. */
+    public final boolean has(Marker marker) throws SQLException {
+        return number("SELECT count(*) FROM $_commits WHERE node = ? AND number = ?", 0, marker.node(), marker.number())
+                > 0;
+    }
+
     /** Deletes one node's markers, in ranges of numbers that each give their first and their last. */
     public final void pruneMarkers(long node, List<long[]> ranges) throws SQLException {
         sql.begin(Statements.Purpose.HINTS);
@@ -200,7 +212,7 @@ public abstract class Tables {
         List<Waiting> found = new ArrayList<>();
         sql.begin(Statements.Purpose.READING);
         selectWaiting(after, most, node, found);
-        sql.commit();
+        endReading();
         return found;
     }
 
@@ -220,16 +232,19 @@ public abstract class Tables {
         Claimed claimed = new Claimed(new LinkedHashSet<>(), new HashMap<>(), new LinkedHashMap<>());
         sql.begin(Statements.Purpose.HINTS);
         changeClaims(released, wanted, node, millis, row -> claimed.keys.add(key(row, 1)));
-        if (!fresh.isEmpty()) {
+        if (fresh.isEmpty()) {
+            sql.commit();
+        } else {
             sql.update("COMMIT");
             sql.begin(Statements.Purpose.READING);
             selectInto(claimed.states, fresh, MOST_BYTES_AHEAD);
             selectClaimedRequests(fresh, node, mostEach, collectorOf(claimed.requests));
+            endReading();
         }
-        sql.commit();
         return claimed;
     }
 
+    /** It takes none in another store or format, where they would keep the keys from JVMs that can serve them. */
     abstract void changeClaims(
             Collection<Key> released, SortedSet<Key> wanted, long node, long millis, Statements.RowReader claimed)
             throws SQLException;
@@ -329,12 +344,22 @@ public abstract class Tables {
     private void read(String query, Statements.RowReader reader, Object... parameters) throws SQLException {
         sql.begin(Statements.Purpose.READING);
         sql.query(query, reader, parameters);
-        sql.commit();
+        endReading();
     }
 
-    private long number(String query, long ifNone) throws SQLException {
+    /** Fails in another store or format. The check comes last, so that nothing read is newer than it. */
+    private void endReading() throws SQLException {
+        boolean[] ours = {false};
+        sql.query("SELECT 1 $ours", row -> ours[0] = true);
+        sql.commit();
+        if (!ours[0]) {
+            throw Backend.notOurs(NOT_IN_REQUIRED_STATE, null);
+        }
+    }
+
+    private long number(String query, long ifNone, Object... parameters) throws SQLException {
         long[] number = {ifNone};
-        read(query, row -> number[0] = row.getLong(1));
+        read(query, row -> number[0] = row.getLong(1), parameters);
         return number[0];
     }
 
