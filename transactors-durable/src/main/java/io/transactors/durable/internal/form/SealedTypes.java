@@ -52,9 +52,9 @@ final class SealedTypes extends JacksonAnnotationIntrospector {
         return declared == null && annotated instanceof AnnotatedClass ? namedLeaves(annotated.getRawType()) : declared;
     }
 
-    /** An enum whose constants have bodies is sealed too. */
+    /** An enum whose constants have bodies is sealed too. Which of the JDK's types are, such as ZoneId, varies by version. */
     private static boolean isSealed(Class<?> type) {
-        return type.isSealed() && !type.isEnum();
+        return type.isSealed() && !type.isEnum() && !type.getName().startsWith("java.");
     }
 
     /** The classes whose instances a sealed type allows, each under its stored name. Empty for any other type. */
