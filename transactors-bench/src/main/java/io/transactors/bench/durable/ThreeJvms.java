@@ -10,7 +10,9 @@ import java.util.List;
 /** The same threads and accounts in one JVM, and divided among three. */
 final class ThreeJvms {
     private static final int THREADS = 48;
-    private static final int SAMPLES_TO_WARM_UP = 25;
+
+    /** Three compilers share the processors with the work, and each JVM has a cache to fill. */
+    private static final int SAMPLES_TO_WARM_UP = 75;
 
     private ThreeJvms() {}
 
