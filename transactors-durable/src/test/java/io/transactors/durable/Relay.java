@@ -51,11 +51,19 @@ public final class Relay implements AutoCloseable {
         // With no statements prepared on the server, each one's text passes here, as behind a pooler.
         url = serverUrl.replace(target.getRawAuthority(), "127.0.0.1:" + listener.getLocalPort())
                 + "&prepareThreshold=0&sslmode=disable";
-        spawn(() -> {
-            while (!listener.isClosed()) {
+        spawn(this::acceptAll);
+    }
+
+    private void acceptAll() {
+        while (!listener.isClosed()) {
+            try {
                 accept(listener.accept());
+            } catch (IOException failure) {
+                if (!listener.isClosed()) {
+                    LoggerFactory.getLogger(Relay.class).warn("The relay could not accept a connection.", failure);
+                }
             }
-        });
+        }
     }
 
     public String url() {
@@ -146,7 +154,9 @@ public final class Relay implements AutoCloseable {
             writes &= !commits;
             if (fault != null) {
                 struckText = text;
-                down |= downAtFault;
+                if (downAtFault) {
+                    down = true;
+                }
                 if (fault != Fault.PAUSE) {
                     client.close();
                 }

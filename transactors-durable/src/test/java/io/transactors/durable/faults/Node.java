@@ -64,7 +64,7 @@ final class Node {
             try {
                 return pool == null ? SqlStore.open(Path.of(place), options, logs) : SqlStore.open(pool, options, logs);
             } catch (ConnectionFailedException outage) {
-                System.err.println(outage.getMessage());
+                outage.printStackTrace(); // the pool gives its reason only as a cause
                 Thread.sleep(100);
             }
         }
@@ -76,6 +76,8 @@ final class Node {
         pool.setMaximumPoolSize(4);
         pool.setMinimumIdle(0);
         pool.setConnectionTimeout(1000);
+        // The driver ignores the pool's limit, and one login that got no answer would stop the pool for good.
+        pool.addDataSourceProperty("loginTimeout", "10");
         pool.setInitializationFailTimeout(-1);
         return pool;
     }
