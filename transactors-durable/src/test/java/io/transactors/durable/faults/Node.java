@@ -76,8 +76,8 @@ final class Node {
         pool.setMaximumPoolSize(4);
         pool.setMinimumIdle(0);
         pool.setConnectionTimeout(1000);
-        // The driver ignores the pool's limit, and one login that got no answer would stop the pool for good.
-        pool.addDataSourceProperty("loginTimeout", "10");
+        // Otherwise the pool asks its first connection, and if that is cut just then it never gives out another.
+        pool.setTransactionIsolation("TRANSACTION_READ_COMMITTED");
         pool.setInitializationFailTimeout(-1);
         return pool;
     }
