@@ -82,6 +82,7 @@ public class Cell {
         }
     }
 
+    /** Static, since Lincheck knows an instance method by its receiver's class and must know this one. */
     private static void nap(Cell locked, long began) {
         LockSupport.parkNanos(locked, Spin.napAfter(Deadline.now() - began));
     }

@@ -36,7 +36,10 @@ import org.jspecify.annotations.Nullable;
  * <p>A taken arrival is never put back: whatever rolls back its taker rolls back its sender, which then arrives anew.
  */
 public final class Meeting<T extends @Nullable Object> {
-    /** A starved block goes first. At the back of the queue, those ahead would change what it has read in every run. */
+    /**
+     * A starved block goes first. At the back of the queue, those ahead would change what it has read in every run. It is
+     * written out because Lincheck cannot look into the JDK's composed comparators.
+     */
     private static final Comparator<Arrival> TURNS = (first, second) -> {
         if (Objects.equals(first.priority, second.priority)) {
             return Long.compare(first.number, second.number);

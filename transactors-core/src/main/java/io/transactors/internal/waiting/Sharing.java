@@ -189,8 +189,9 @@ public final class Sharing {
         }
         Exchange awaited = exchanges.computeIfAbsent(call.to(), Exchange::of);
         // One that has taken another's message is likely to end without taking the holder's.
-        boolean isFree = !Dependencies.hasOpenDependency(Objects.requireNonNull(call.from().run));
-        if (awaited.addressees.contains(call.from()) && (isFree || past.hasNothingToLose())) {
+        if (awaited.addressees.contains(call.from())
+                && (past.hasNothingToLose()
+                        || !Dependencies.hasOpenDependency(Objects.requireNonNull(call.from().run)))) {
             return ANY_NUMBER;
         }
         if (!hasLostOften || !awaited.hasSleeper) {
