@@ -1,5 +1,7 @@
 package io.transactors;
 
+import io.transactors.stm.TLong;
+import io.transactors.stm.TRef;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -117,6 +119,16 @@ class ArchitectureTest {
         assertThat(api().stream().flatMap(type -> type.getMembers().stream()).filter(ArchitectureTest::isVisible))
                 .isNotEmpty()
                 .noneMatch(member -> member.getAllInvolvedRawTypes().stream().anyMatch(ArchitectureTest::isInternal));
+    }
+
+    @Test
+    void aRefInheritsNothingThatUsersCouldSee() {
+        for (Class<?> ref : List.of(TRef.class, TLong.class)) {
+            assertThat(ref.getFields()).isEmpty();
+            assertThat(ref.getClasses()).isEmpty();
+            assertThat(ref.getMethods())
+                    .allMatch(method -> List.of(ref, Object.class).contains(method.getDeclaringClass()));
+        }
     }
 
     private static List<JavaClass> api() {

@@ -57,6 +57,16 @@ public final class ActorOptions {
         return new ActorOptions(profile.withExecutor(executor), restarts);
     }
 
+    /**
+     * Has a server's handler run on its caller's thread even if the call has a timeout, which makes such a call many times
+     * faster. The deadline then ends the wait for the server, and stops the handler at its next use of a ref, mailbox or
+     * server. A handler that is stuck in other code keeps its caller, and one that returns late still counts. So use this
+     * for handlers that only work in memory. A mailbox and a transactor refuse it.
+     */
+    public ActorOptions inPlace() {
+        return new ActorOptions(profile.withInPlace(), restarts);
+    }
+
     /** Hands dead letters to {@code handler} instead of the log. It runs outside any transaction, on any thread. */
     public ActorOptions onDeadLetter(Consumer<? super DeadLetter> handler) {
         Objects.requireNonNull(handler, "handler");
@@ -110,7 +120,16 @@ public final class ActorOptions {
         if (profile.context() != null) {
             throw new IllegalArgumentException("A Mailbox runs no code, so it has no use for a context option.");
         }
+        withoutCalls("Mailbox");
         return withoutRestarts("Mailbox");
+    }
+
+    /** The profile, for a user that nobody can call. */
+    DestinationSettings withoutCalls(String user) {
+        if (profile.inPlace()) {
+            throw new IllegalArgumentException("A " + user + " takes no calls, so it cannot be inPlace(); only a Server can.");
+        }
+        return profile;
     }
 
     /** The profile, for a user that has no {@code run()} to restart. */

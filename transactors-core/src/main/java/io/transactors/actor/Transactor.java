@@ -29,7 +29,7 @@ public abstract class Transactor<M> implements Address<M>, AutoCloseable {
 
     /** A transactor with a name, a bound, restarts or an executor. */
     protected Transactor(ActorOptions options) {
-        mailbox = new Mailbox<>(new Inbox<>("transactor", getClass(), options.profile));
+        mailbox = new Mailbox<>(new Inbox<>("transactor", getClass(), options.withoutCalls("Transactor")));
         life = new Life(mailbox.inbox, options);
     }
 

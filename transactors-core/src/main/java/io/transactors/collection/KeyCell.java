@@ -20,7 +20,7 @@ final class KeyCell extends Cell {
     private volatile int holds;
 
     KeyCell(Object key, long absentSince) {
-        super(null, null, 0, absentSince);
+        super(null, 0, absentSince);
         this.key = key;
     }
 

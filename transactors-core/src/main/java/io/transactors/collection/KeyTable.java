@@ -1,5 +1,7 @@
 package io.transactors.collection;
 
+import io.transactors.internal.cell.Named;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.rerun.RollbackCause;
@@ -32,7 +34,7 @@ final class KeyTable {
     private final KeyIndex index = new KeyIndex();
 
     /** The size in the low half. The high half counts changes, so that swapping one key for another shows too. */
-    private final Cell membership = new Cell("the size of a TMap or TSet", null, 0);
+    private final Cell membership = new Membership();
 
     @Nullable
     Object get(@Nullable Object key) {
@@ -40,7 +42,7 @@ final class KeyTable {
         KeyCell cell = index.find(key);
         Txn txn = Txn.current();
         if (txn == null) {
-            return cell == null ? null : cell.committedValue();
+            return cell == null ? null : Cells.committedValue(cell);
         }
         Object value = cell == null ? null : txn.read(cell);
         return value != null ? value : txn.read(held(txn, key, cell));
@@ -101,7 +103,7 @@ final class KeyTable {
 
     int size() {
         Txn txn = Txn.current();
-        return (int) (txn == null ? membership.committedBits() : txn.readBits(membership));
+        return (int) (txn == null ? Cells.committedBits(membership) : txn.readBits(membership));
     }
 
     /** Weakly consistent, and with some cells of absent keys. */
@@ -114,7 +116,7 @@ final class KeyTable {
         List<KeyCell> present = new ArrayList<>(size());
         for (KeyCell cell : index.cells()) {
             Wait.untilUnlocked(txn, cell); // waits within the block's deadline, which committedValue does not know
-            if (Commutes.preview(txn, cell, cell.committedValue()) != null) {
+            if (Commutes.preview(txn, cell, Cells.committedValue(cell)) != null) {
                 present.add(cell);
             }
         }
@@ -126,7 +128,23 @@ final class KeyTable {
         return present;
     }
 
+    private static final class Membership extends Cell implements Named {
+        Membership() {
+            super(null, 0);
+        }
+
+        @Override
+        public String name() {
+            return "the size of a TMap or TSet";
+        }
+    }
+
     private record Addition(long amount) implements Update {
+        @Override
+        public boolean isArithmetic() {
+            return true;
+        }
+
         @Override
         public long applyToBits(long bits) {
             return bits + amount;

@@ -1,5 +1,6 @@
 package io.transactors.collection;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.txn.Txn;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -44,7 +45,7 @@ final class TableIterator<E> implements Iterator<E> {
     public boolean hasNext() {
         while (nextValue == null && cells.hasNext()) {
             KeyCell cell = cells.next();
-            nextValue = copiedValues == null ? cell.committedValue() : copiedValues.next();
+            nextValue = copiedValues == null ? Cells.committedValue(cell) : copiedValues.next();
             nextKey = cell.key;
         }
         return nextValue != null;

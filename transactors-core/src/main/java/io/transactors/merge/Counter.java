@@ -28,6 +28,11 @@ public final class Counter {
 
     private record Addition(long amount) implements Delta<Addition> {
         @Override
+        public boolean isArithmetic() {
+            return true;
+        }
+
+        @Override
         public Addition followedBy(Addition later) {
             return new Addition(amount + later.amount);
         }

@@ -33,6 +33,11 @@ public final class Sum {
 
     private record Addition(double amount) implements Delta<Addition> {
         @Override
+        public boolean isArithmetic() {
+            return true;
+        }
+
+        @Override
         public Addition followedBy(Addition later) {
             return new Addition(amount + later.amount);
         }

@@ -1,5 +1,7 @@
 package io.transactors.stm;
 
+import io.transactors.internal.cell.Named;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.txn.Txn;
@@ -8,64 +10,75 @@ import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A transactional {@code long}, without boxing. Outside a block, each operation is a transaction of its own. */
-public final class TLong {
-    private final Cell cell;
-
-    private TLong(@Nullable String name, long value) {
-        cell = new Cell(name, null, value);
+@SuppressWarnings("exports") // the superclass has no public member
+public sealed class TLong extends Cell {
+    private TLong(long value) {
+        super(null, value);
     }
 
     /** A new ref. It holds {@code value} even if the block that made it rolls back. */
     public static TLong of(long value) {
-        return new TLong(null, value);
+        return new TLong(value);
     }
 
     /** A new ref with a name for errors and statistics. */
     public static TLong named(String name, long value) {
-        return new TLong(Objects.requireNonNull(name, "name"), value);
+        return new NamedLong(Objects.requireNonNull(name, "name"), value);
     }
 
     /** The value. The block runs again if another commits a different one first. */
-    public long get() {
+    public final long get() {
         Txn txn = Txn.current();
-        return txn == null ? cell.committedBits() : txn.readBits(cell);
+        return txn == null ? Cells.committedBits(this) : txn.readBits(this);
     }
 
     /** Stores a value. Storing the value that the ref holds disturbs no reader. */
-    public void set(long value) {
+    public final void set(long value) {
         Txn txn = Txn.current();
         if (txn == null) {
             Stm.atomic(() -> set(value));
         } else {
-            txn.writeBits(cell, value);
+            txn.writeBits(this, value);
         }
     }
 
     /** Reads the value, adds {@code delta} and returns the sum, which wraps around as a {@code long} does. */
-    public long add(long delta) {
+    public final long add(long delta) {
         Txn txn = Txn.current();
         if (txn == null) {
             return Stm.atomic(() -> add(delta));
         }
-        long sum = txn.readBits(cell) + delta;
-        txn.writeBits(cell, sum);
-        return sum;
+        return txn.addToBits(this, delta);
     }
 
     /** As {@link TRef#commute}. */
-    public void commute(LongUnaryOperator f) {
+    public final void commute(LongUnaryOperator f) {
         Objects.requireNonNull(f, "f");
         Txn txn = Txn.current();
         if (txn == null) {
             Stm.atomic(() -> commute(f));
         } else {
-            txn.commute(cell, Update.ofBits(f));
+            txn.commute(this, Update.ofBits(f));
         }
     }
 
     /** The ref's name, not its value: printing a ref is not a read. */
     @Override
-    public String toString() {
-        return cell.toString();
+    public final String toString() {
+        return super.toString();
+    }
+
+    private static final class NamedLong extends TLong implements Named {
+        private final String name;
+
+        NamedLong(String name, long value) {
+            super(value);
+            this.name = name;
+        }
+
+        @Override
+        public String name() {
+            return name;
+        }
     }
 }

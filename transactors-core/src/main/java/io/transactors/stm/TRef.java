@@ -1,5 +1,7 @@
 package io.transactors.stm;
 
+import io.transactors.internal.cell.Named;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.txn.Txn;
@@ -14,42 +16,41 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <T> the type of the value
  */
-public final class TRef<T extends @Nullable Object> {
-    private final Cell cell;
-
-    private TRef(@Nullable String name, T value) {
-        cell = new Cell(name, value, 0);
+@SuppressWarnings("exports") // the superclass has no public member
+public sealed class TRef<T extends @Nullable Object> extends Cell {
+    private TRef(T value) {
+        super(value, 0);
     }
 
     /** A new ref. It holds {@code value} even if the block that made it rolls back. */
     public static <T extends @Nullable Object> TRef<T> of(T value) {
-        return new TRef<>(null, value);
+        return new TRef<>(value);
     }
 
     /** A new ref with a name for errors and statistics. */
     public static <T extends @Nullable Object> TRef<T> named(String name, T value) {
-        return new TRef<>(Objects.requireNonNull(name, "name"), value);
+        return new NamedRef<>(Objects.requireNonNull(name, "name"), value);
     }
 
     /** The value. The block runs again if another commits a different one first. */
     @SuppressWarnings({"unchecked", "NullAway"}) // the cell holds only values of T
-    public T get() {
+    public final T get() {
         Txn txn = Txn.current();
-        return (T) (txn == null ? cell.committedValue() : txn.read(cell));
+        return (T) (txn == null ? Cells.committedValue(this) : txn.read(this));
     }
 
     /** Stores a value. Storing the very object that the ref holds disturbs no reader. */
-    public void set(T value) {
+    public final void set(T value) {
         Txn txn = Txn.current();
         if (txn == null) {
             Stm.atomic(() -> set(value));
         } else {
-            txn.write(cell, value);
+            txn.write(this, value);
         }
     }
 
     /** Reads the value, stores {@code f}'s result and returns it. */
-    public T update(UnaryOperator<T> f) {
+    public final T update(UnaryOperator<T> f) {
         Objects.requireNonNull(f, "f");
         if (Txn.current() == null) {
             return Stm.atomic(() -> update(f));
@@ -64,19 +65,33 @@ public final class TRef<T extends @Nullable Object> {
      * reads this ref. {@code f} may run more than once and with the ref locked: keep it short and free of effects, and
      * use no ref in it.
      */
-    public void commute(UnaryOperator<T> f) {
+    public final void commute(UnaryOperator<T> f) {
         Objects.requireNonNull(f, "f");
         Txn txn = Txn.current();
         if (txn == null) {
             Stm.atomic(() -> commute(f));
         } else {
-            txn.commute(cell, Update.ofValue(f));
+            txn.commute(this, Update.ofValue(f));
         }
     }
 
     /** The ref's name, not its value: printing a ref is not a read. */
     @Override
-    public String toString() {
-        return cell.toString();
+    public final String toString() {
+        return super.toString();
+    }
+
+    private static final class NamedRef<T extends @Nullable Object> extends TRef<T> implements Named {
+        private final String name;
+
+        NamedRef(String name, T value) {
+            super(value);
+            this.name = name;
+        }
+
+        @Override
+        public String name() {
+            return name;
+        }
     }
 }

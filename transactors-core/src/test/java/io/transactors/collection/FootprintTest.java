@@ -1,5 +1,6 @@
 package io.transactors.collection;
 
+import io.transactors.internal.cell.Cells;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -86,7 +87,7 @@ class FootprintTest {
                 }
             }
         });
-        assertThat(table.indexedCells()).hasSize(table.size()).allMatch(cell -> cell.committedValue() != null);
+        assertThat(table.indexedCells()).hasSize(table.size()).allMatch(cell -> Cells.committedValue(cell) != null);
     }
 
     @Test

@@ -17,7 +17,7 @@ import org.openjdk.jcstress.infra.results.II_Result;
 import org.openjdk.jcstress.infra.results.JJ_Result;
 
 /**
- * The release stores with which {@code CellAccess} fills, publishes and unlocks a cell, and what a commit promises about
+ * The release stores with which {@code Cells} fills, publishes and unlocks a cell, and what a commit promises about
  * ordinary fields. An outcome that is not listed is forbidden.
  */
 public final class CommitStress {

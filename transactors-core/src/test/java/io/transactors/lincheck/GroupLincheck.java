@@ -107,6 +107,20 @@ class GroupLincheck {
         });
     }
 
+    @Test
+    void aRunThatTakesOverItsDescriptorIsNotMistakenForTheRunBefore() {
+        Race.explore(75, race -> {
+            Tickets a = new Tickets();
+            Tickets b = new Tickets();
+            race.thread(() -> {
+                a.call(1L);
+                atomic(() -> b.call(1L) + a.call(1L));
+            });
+            race.thread(() -> atomic(() -> a.call(10L) + b.call(10L)));
+            race.atEnd(() -> assertThat(List.of(a.issued.get(), b.issued.get())).containsExactly(12L, 11L));
+        });
+    }
+
     private static void exchange(TLong own, Mailbox<Long> to, Mailbox<Long> from) {
         to.send(own.get());
         own.set(from.receive());

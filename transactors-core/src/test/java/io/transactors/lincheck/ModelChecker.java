@@ -94,7 +94,7 @@ final class ModelChecker {
                         .methods("parkNanos")
                         .mute$lincheck())
                 .addGuarantee(forClasses(INTERNAL + "txn.Wait").methods("nap").ignore())
-                .addGuarantee(forClasses(INTERNAL + "cell.Cell").methods("nap").ignore());
+                .addGuarantee(forClasses(INTERNAL + "cell.Cells").methods("nap").ignore());
     }
 
     /** Checks random concurrent uses of the operations of {@code subject} against the one-thread {@code specification}. */

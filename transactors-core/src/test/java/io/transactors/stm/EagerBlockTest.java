@@ -1,5 +1,6 @@
 package io.transactors.stm;
 
+import io.transactors.internal.cell.Cells;
 import static io.transactors.stm.Stm.afterRollback;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.options;
@@ -47,9 +48,9 @@ class EagerBlockTest {
 
     @Test
     void itIsRegisteredOnWhatItTouchesUntilItsRunEnds() {
-        Cell read = new Cell(null, null, 0);
-        Cell written = new Cell(null, null, 0);
-        Supplier<List<Boolean>> inUse = () -> List.of(read.isInUse(), written.isInUse());
+        Cell read = new Cell(null, 0);
+        Cell written = new Cell(null, 0);
+        Supplier<List<Boolean>> inUse = () -> List.of(Cells.isInUse(read), Cells.isInUse(written));
         Block<List<Boolean>, RuntimeException> touch = () -> {
             Txn.current().writeBits(written, Txn.current().readBits(read) + 1);
             return inUse.get();

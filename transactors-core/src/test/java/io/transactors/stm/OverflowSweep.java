@@ -1,5 +1,6 @@
 package io.transactors.stm;
 
+import io.transactors.actor.ActorOptions;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static io.transactors.stm.Stm.options;
@@ -37,6 +38,8 @@ final class OverflowSweep {
         }
     };
 
+    private final Server<Long, Long> inPlace = Server.of(ActorOptions.defaults().inPlace(), second::add);
+
     private Runnable operation;
     private int overflows;
     private int successes;
@@ -58,6 +61,7 @@ final class OverflowSweep {
                 new Kind("receive", options(), this::forward, this::drain),
                 new Kind("call", options(), () -> server.call(1L), this::askServer),
                 new Kind("timed", options(), () -> server.call(1L, Actors.LIMIT), this::askServer),
+                new Kind("inPlace", options(), () -> inPlace.call(1L, Actors.LIMIT), () -> inPlace.call(0L)),
                 new Kind("deep", options(), this::communicateAndGoDeeper, this::drain));
     }
 

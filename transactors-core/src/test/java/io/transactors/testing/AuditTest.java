@@ -33,7 +33,7 @@ class AuditTest {
             return value;
         }));
         Actors.await(locked);
-        assertFinds(this, "ref 'watched', at ref.cell");
+        assertFinds(this, "ref 'watched', at ref");
         audited.countDown();
         holder.join();
     }

@@ -1,5 +1,6 @@
 package io.transactors.testing;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.graph.Descriptor;
@@ -81,7 +82,7 @@ final class Leftovers {
             if (!descriptor.state().isFinished() || visit.isHeldByLibrary()) {
                 report("the " + descriptor.state() + " descriptor of " + descriptor, visit);
             }
-        } else if (object instanceof Cell cell && cell.isInUse()) {
+        } else if (object instanceof Cell cell && Cells.isInUse(cell)) {
             report("a lock, a waiter or a claim on " + cell, visit);
         } else if (object.getClass().getNestHost() == Watcher.class) {
             report("a waiter", visit);

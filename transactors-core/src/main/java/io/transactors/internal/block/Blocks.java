@@ -1,5 +1,6 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.cell.Publication;
 import io.transactors.internal.events.Flight;
 import io.transactors.internal.events.Tally;
 import io.transactors.internal.rerun.RollbackCause;
@@ -159,7 +160,7 @@ public final class Blocks {
             extras.participant.commit();
         } else if (extras != null && (extras.shared != null || extras.claim != null)) {
             commitInGeneral(txn);
-        } else if (txn.writes.size > 0 && !Commit.tryPlain(txn)) {
+        } else if (txn.writes.size > 0 && !Publication.tryPlain(txn.writes, txn)) {
             commitInGeneral(txn);
         }
         // A run that only read needs nothing more: it takes effect at its snapshot.

@@ -1,7 +1,8 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.cell.Publication;
 import io.transactors.internal.cell.Cell;
-import io.transactors.internal.cell.CellAccess;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.PendingUpdate;
 import io.transactors.internal.cell.Watcher;
@@ -54,66 +55,6 @@ public final class Commit {
         return decided;
     }
 
-    /**
-     * The usual commit: one run, no effects, no pending updates, and nobody else at its cells. It allocates nothing.
-     * Returns false, having changed nothing, if the general commit is needed.
-     */
-    static boolean tryPlain(Txn txn) {
-        WriteSet writes = txn.writes;
-        Write[] entries = writes.entries;
-        int locked = 0;
-        long version = 0;
-        try {
-            while (locked < writes.size) {
-                Write entry = entries[locked];
-                Cell cell = entry.cell;
-                long word = cell.word;
-                if (entry.pending != null || (word & Cell.LOCKED) != 0 || !CellAccess.tryLock(cell, word)) {
-                    return false;
-                }
-                locked++;
-                entry.unlockedWord = word;
-                entry.changes = entry.value != cell.value || entry.bits != cell.bits;
-                if (cell.watchers != null) {
-                    return false;
-                }
-            }
-            long next = Clock.tick();
-            if (next != txn.snapshot + Clock.STEP && txn.firstDoubtful(txn.snapshot, writes) != null) {
-                return false;
-            }
-            version = next; // the linearization point was the tick
-            for (; locked > 0; locked--) {
-                release(entries[locked - 1], version);
-            }
-            return true;
-        } catch (StackOverflowError overflow) {
-            if (version == 0) {
-                throw overflow;
-            }
-            return true;
-        } finally {
-            // No calls here, so that it also works with the stack exhausted.
-            for (; locked > 0; locked--) {
-                Write entry = entries[locked - 1];
-                boolean publish = version != 0 && entry.changes;
-                if (publish) {
-                    entry.cell.value = entry.value;
-                    entry.cell.bits = entry.bits;
-                }
-                entry.cell.word = publish ? version : entry.unlockedWord;
-            }
-        }
-    }
-
-    private static void release(Write entry, long version) {
-        if (entry.changes) {
-            CellAccess.publish(entry.cell, entry.value, entry.bits, version);
-        } else {
-            CellAccess.unlock(entry.cell, entry.unlockedWord);
-        }
-    }
-
     /** Commits, or throws having published nothing. */
     public void run() {
         for (Txn member : members) {
@@ -160,7 +101,7 @@ public final class Commit {
             Claims.giveWay(leader, members, claimant, cell, () -> ensureAllWilling(cell, 0));
         } else {
             boolean wouldHold = !resources.isEmpty() && own != null && !writes.contains(cell);
-            awaitWhile(cell, lasting, () -> (cell.word & Cell.LOCKED) != 0 || (wouldHold && holds().isWanted(cell)));
+            awaitWhile(cell, lasting, () -> (Cells.word(cell) & Cells.LOCKED) != 0 || (wouldHold && holds().isWanted(cell)));
         }
     }
 
@@ -208,12 +149,9 @@ public final class Commit {
         long version = 0;
         try {
             for (; locked < writes.size; locked++) {
-                Write entry = entries[locked];
-                long word = entry.cell.word;
-                if ((word & Cell.LOCKED) != 0 || !CellAccess.tryLock(entry.cell, word)) {
-                    return entry.cell;
+                if (!Publication.tryLock(entries[locked])) {
+                    return entries[locked].cell;
                 }
-                entry.unlockedWord = word;
             }
             Cell obstacle = firstClaimed();
             if (obstacle == null && !resources.isEmpty()) {
@@ -238,14 +176,9 @@ public final class Commit {
             }
             version = next;
             decided = true;
-            for (int i = 0; i < locked; i++) {
-                Cell cell = entries[i].cell;
-                if (entries[i].changes) {
-                    cell.replacing(cell.value, cell.bits, entries[i].unlockedWord, version);
-                }
-            }
+            Publication.keepOldVersions(writes, version);
             for (; locked > 0; locked--) {
-                release(entries[locked - 1], version);
+                Publication.release(entries[locked - 1], version);
             }
         } catch (VirtualMachineError exhausted) {
             if (!decided) {
@@ -253,16 +186,7 @@ public final class Commit {
             }
         } finally {
             leader.sealed = false;
-            // No calls here, so that it also works with the stack exhausted.
-            for (; locked > 0; locked--) {
-                Write entry = entries[locked - 1];
-                boolean publish = decided && entry.changes;
-                if (publish) {
-                    entry.cell.value = entry.value;
-                    entry.cell.bits = entry.bits;
-                }
-                entry.cell.word = publish ? version : entry.unlockedWord;
-            }
+            Publication.releaseRest(entries, locked, version); // the run has probed its stack for this
         }
         return null;
     }
@@ -271,7 +195,7 @@ public final class Commit {
         boolean hasRoomToWake = false;
         for (int i = 0; i < writes.size; i++) {
             Cell cell = writes.cellAt(i);
-            Watcher[] watchers = cell.watchers;
+            Watcher[] watchers = Cells.watchers(cell);
             if (watchers != null && !writes.changesNothingAt(i)) {
                 claimant = Claims.olderClaimant(members, watchers);
                 metHold = claimant == null && ReadHolds.isHeld(cell);
@@ -318,22 +242,22 @@ public final class Commit {
             if (entry.pending != null) {
                 applyPending(entry, entry.pending);
             }
-            entry.changes = entry.value != entry.cell.value || entry.bits != entry.cell.bits;
+            entry.changes = entry.value != Cells.value(entry.cell) || entry.bits != Cells.bits(entry.cell);
         }
     }
 
     private void applyPending(Write entry, PendingUpdate pending) {
         seal();
         if (!entry.assigned) {
-            entry.value = entry.cell.value;
-            entry.bits = entry.cell.bits;
+            entry.value = Cells.value(entry.cell);
+            entry.bits = Cells.bits(entry.cell);
         }
         for (PendingUpdate node : pending.oldestFirst()) {
             try {
                 Commutes.apply(node.update, entry);
             } catch (Throwable failure) {
                 for (Txn member : members) {
-                    culpable = member.history == node.author ? member : culpable;
+                    culpable = node.author != null && member.history == node.author ? member : culpable;
                 }
                 throw failure;
             }
@@ -352,7 +276,7 @@ public final class Commit {
      */
     private void notifyWatchers() {
         for (int i = 0; i < writes.size; i++) {
-            Watcher[] watchers = writes.cellAt(i).watchers;
+            Watcher[] watchers = Cells.watchers(writes.cellAt(i));
             if (watchers != null && writes.entries[i].changes) {
                 for (Watcher watcher : watchers) {
                     watcher.notice();

@@ -35,7 +35,9 @@ public final class HandlerScope {
             outer.inner = new Workspace(outer);
         }
         workspace = outer.inner;
-        workspace.clear();
+        if (workspace.reentry != null) {
+            workspace.clear(); // the stack overflowed before the last scope could end
+        }
         workspace.reentry = reentry;
     }
 

@@ -26,7 +26,7 @@ public final class Nesting {
             Txn txn, Settings settings, @Nullable Action<X> action, @Nullable Block<T, X> block) throws X {
         return settings.timeoutNanos() == Deadline.NEVER
                 ? behindSavepoint(txn, action, block)
-                : timed(txn, settings, action, block);
+                : timed(txn, settings.timeoutNanos(), () -> behindSavepoint(txn, action, block));
     }
 
     @SuppressWarnings("NullAway") // the result is a branch's
@@ -100,17 +100,18 @@ public final class Nesting {
         }
     }
 
-    private static <T extends @Nullable Object, X extends Exception> @Nullable T timed(
-            Txn txn, Settings settings, @Nullable Action<X> action, @Nullable Block<T, X> block) throws X {
-        KeptDeadline kept = txn.keptDeadline(settings.timeoutNanos());
+    /** Runs {@code body}, which undoes itself if it fails, with a deadline of its own. */
+    public static <T extends @Nullable Object, X extends Exception> T timed(Txn txn, long timeoutNanos, Block<T, X> body)
+            throws X {
+        KeptDeadline kept = txn.keptDeadline(timeoutNanos);
         long own = kept.time();
         long outer = txn.deadline;
         int budget = txn.budget;
         txn.deadline = Math.min(outer, own);
         try {
-            return behindSavepoint(txn, action, block);
+            return body.run();
         } catch (RollbackSignal signal) {
-            kept.keep(); // also if it has passed, or a later rerun would wait here again
+            kept.keepIn(txn.history()); // also if it has passed, or a later rerun would wait here again
             if (txn.verdict == RollbackCause.RETRY && Deadline.hasPassed(own)) {
                 txn.verdict = null;
                 txn.budget = budget - 1;
@@ -120,7 +121,7 @@ public final class Nesting {
             throw signal;
         } catch (TransactionTimeoutException timeout) {
             if (Deadline.hasPassed(own)) {
-                kept.keep();
+                kept.keepIn(txn.history());
             }
             throw timeout;
         } finally {

@@ -1,5 +1,6 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.cell.WriteSet;
@@ -43,7 +44,7 @@ final class ReadHolds {
     }
 
     private static boolean hasOther(Cell cell, Class<? extends Watcher> kind, @Nullable Watcher own) {
-        Watcher[] watchers = cell.watchers;
+        Watcher[] watchers = Cells.watchers(cell);
         for (int i = 0; watchers != null && i < watchers.length; i++) {
             if (watchers[i] != own && kind.isInstance(watchers[i])) {
                 return true;

@@ -1,109 +1,42 @@
 package io.transactors.internal.cell;
 
-import io.transactors.internal.support.Deadline;
-import io.transactors.internal.support.Spin;
+import java.lang.invoke.VarHandle;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** One transactional location: an object, 64 bits, and the versioned lock that guards both. */
+/**
+ * One transactional location: an object, 64 bits, and the versioned lock that guards both.
+ *
+ * <p>A ref is its own cell, which saves an object and a cache miss. Whatever is public here would be part of each ref, so
+ * other packages go through {@link Cells}.
+ */
 public class Cell {
-    public static final long LOCKED = 1;
+    /** The version of the last change, plus {@link Cells#LOCKED} while a commit holds the cell. */
+    volatile long word;
 
-    /** The version of the last change, plus {@link #LOCKED} while a commit holds the cell. */
-    public volatile long word;
-
-    public volatile @Nullable Object value;
-    public volatile long bits;
+    volatile @Nullable Object value;
+    volatile long bits;
 
     /** Replaced, never changed in place; null when there is none. */
-    public volatile Watcher @Nullable [] watchers;
+    volatile Watcher @Nullable [] watchers;
 
-    public final int hash = ThreadLocalRandom.current().nextInt();
-    private final @Nullable String name;
+    final int hash = ThreadLocalRandom.current().nextInt();
 
     /** A cell that has had these contents for ever. */
-    public Cell(@Nullable String name, @Nullable Object value, long bits) {
-        this(name, value, bits, 0);
+    public Cell(@Nullable Object value, long bits) {
+        this(value, bits, 0);
     }
 
     /** A cell whose contents are unknown to snapshots before {@code version}, which is a past clock value. */
-    public Cell(@Nullable String name, @Nullable Object value, long bits, long version) {
-        this.name = name;
-        CellAccess.publish(this, value, bits, version);
+    @SuppressWarnings("this-escape") // only its fields are set
+    public Cell(@Nullable Object value, long bits, long version) {
+        Cells.publish(this, value, bits, version);
+        VarHandle.releaseFence(); // as for a final field: a thread that gets the ref through a race sees it filled
     }
 
-    /** The newest committed object, without recording a read. Waits out a commit in progress. */
-    public final @Nullable Object committedValue() {
-        while (true) {
-            long before = settledWord();
-            Object result = value;
-            if (word == before) {
-                return result;
-            }
-        }
-    }
-
-    /** The newest committed bits, without recording a read. Waits out a commit in progress. */
-    public final long committedBits() {
-        while (true) {
-            long before = settledWord();
-            long result = bits;
-            if (word == before) {
-                return result;
-            }
-        }
-    }
-
-    /** The version, once no commit holds the cell. It cannot fail: a read outside a block works despite an interrupt. */
-    public final long settledWord() {
-        long seen = word;
-        return (seen & LOCKED) == 0 ? seen : awaitUnlock();
-    }
-
-    /** A lock is held for nanoseconds, or for as long as a database takes to commit: spin, then sleep. */
-    private long awaitUnlock() {
-        Spin spin = new Spin(new Spin.RecentWaits());
-        long began = Deadline.now();
-        boolean interrupted = false;
-        try {
-            long seen = word;
-            for (; (seen & LOCKED) != 0; seen = word) {
-                if (!spin.pause()) {
-                    interrupted |= Thread.interrupted();
-                    nap(this, began);
-                }
-            }
-            return seen;
-        } finally {
-            if (interrupted) {
-                Thread.currentThread().interrupt();
-            }
-        }
-    }
-
-    /** Static, since Lincheck knows an instance method by its receiver's class and must know this one. */
-    private static void nap(Cell locked, long began) {
-        LockSupport.parkNanos(locked, Spin.napAfter(Deadline.now() - began));
-    }
-
-    /**
-     * Called under the lock, once the commit is decided, before the contents are replaced. A subclass that keeps old
-     * versions saves them here. It must not throw or wait. Only cells with pending updates are sure to be called.
-     */
-    public void replacing(@Nullable Object oldValue, long oldBits, long oldVersion, long newVersion) {}
-
-    /** Whether a commit holds the cell or a block is registered on it. An idle cell has neither. */
-    public final boolean isInUse() {
-        return (word & LOCKED) != 0 || watchers != null;
-    }
-
-    public final boolean hasName() {
-        return name != null;
-    }
-
+    /** The ref's name, not its value: printing a ref is not a read. */
     @Override
     public String toString() {
-        return name != null ? "ref '" + name + "'" : "unnamed ref #" + Integer.toHexString(hash);
+        return this instanceof Named named ? "ref '" + named.name() + "'" : "unnamed ref #" + Integer.toHexString(hash);
     }
 }

@@ -9,18 +9,18 @@ import org.jspecify.annotations.Nullable;
 public final class PendingUpdate {
     public final Update update;
 
-    /** The block that gets the exception if the update throws during a group's commit. */
-    public final Object author;
+    /** The block that gets the exception if the update throws during a group's commit. Null if it cannot throw. */
+    public final @Nullable Object author;
 
     private final @Nullable PendingUpdate earlier;
 
-    private PendingUpdate(Update update, Object author, @Nullable PendingUpdate earlier) {
+    private PendingUpdate(Update update, @Nullable Object author, @Nullable PendingUpdate earlier) {
         this.update = update;
         this.author = author;
         this.earlier = earlier;
     }
 
-    public static PendingUpdate append(@Nullable PendingUpdate list, Update update, Object author) {
+    public static PendingUpdate append(@Nullable PendingUpdate list, Update update, @Nullable Object author) {
         if (list != null) {
             Update both = list.update.absorb(update);
             if (both != null) {
@@ -28,6 +28,10 @@ public final class PendingUpdate {
             }
         }
         return new PendingUpdate(update, author, list);
+    }
+
+    boolean isArithmetic() {
+        return earlier == null && update.isArithmetic();
     }
 
     public List<PendingUpdate> oldestFirst() {

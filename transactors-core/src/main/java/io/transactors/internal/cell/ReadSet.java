@@ -47,10 +47,10 @@ public class ReadSet {
         for (int i = 0; i < size; i++) {
             Cell cell = get(i);
             long word = cell.word;
-            if ((word & ~Cell.LOCKED) > snapshot) {
+            if ((word & ~Cells.LOCKED) > snapshot) {
                 return cell;
             }
-            if ((word & Cell.LOCKED) != 0 && (held == null || !held.contains(cell))) {
+            if ((word & Cells.LOCKED) != 0 && (held == null || !held.contains(cell))) {
                 locked = cell;
             }
         }
@@ -58,6 +58,15 @@ public class ReadSet {
     }
 
     public final void clear() {
+        if (size == 1) {
+            cells[0] = null; // to set up a loop costs more than this
+        } else if (size > 1) {
+            dropAll();
+        }
+        size = 0;
+    }
+
+    private void dropAll() {
         if (cells.length > LARGEST_KEPT) {
             cells = new Cell[INITIAL_CAPACITY];
         } else if (size > INITIAL_CAPACITY) {
@@ -65,7 +74,6 @@ public class ReadSet {
         } else {
             Arrays.fill(cells, 0, size, null);
         }
-        size = 0;
     }
 
     private void makeRoom() {

@@ -14,6 +14,11 @@ public interface Update {
         return bits;
     }
 
+    /** Whether it only changes the bits, by the library's own code, which cannot throw or wait. */
+    default boolean isArithmetic() {
+        return false;
+    }
+
     /** One update with the effect of this one and then {@code next}, or null to keep both. */
     default @Nullable Update absorb(Update next) {
         return null;

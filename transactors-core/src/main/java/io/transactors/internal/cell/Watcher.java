@@ -44,7 +44,7 @@ public class Watcher {
                 next[present.length] = this;
             }
             cells.add(cell); // first, so that a failure in between leaves nothing registered
-            if (CellAccess.replaceWatchers(cell, present, next)) {
+            if (Cells.replaceWatchers(cell, present, next)) {
                 return;
             }
         }
@@ -76,7 +76,7 @@ public class Watcher {
                 next = Arrays.copyOf(present, present.length - 1);
                 System.arraycopy(present, index + 1, next, index, next.length - index);
             }
-            if (CellAccess.replaceWatchers(cell, present, next)) {
+            if (Cells.replaceWatchers(cell, present, next)) {
                 return;
             }
         }

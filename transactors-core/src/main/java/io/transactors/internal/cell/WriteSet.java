@@ -212,6 +212,18 @@ public final class WriteSet {
 
     /** Takes over the entries of a set that was laid over this one. */
     public void replaceWith(WriteSet overlay) {
+        if (size == 0 && savepoint == 0 && index == null && overlay.index == null) {
+            Write[] spare = entries;
+            entries = overlay.entries;
+            size = overlay.size;
+            filter = overlay.filter;
+            overlay.entries = spare;
+            overlay.size = 0;
+            for (int i = 0; i < size; i++) {
+                entries[i].savedFor = 0; // each set numbers its own savepoints
+            }
+            return;
+        }
         for (int i = 0; i < overlay.size; i++) {
             open(overlay.entries[i].cell).copyFrom(overlay.entries[i]);
         }

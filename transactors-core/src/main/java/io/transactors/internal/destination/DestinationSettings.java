@@ -12,10 +12,11 @@ public record DestinationSettings(
         @Nullable Executor executor,
         @Nullable DeadLetterSink deadLetters,
         @Nullable UnaryOperator<Runnable> context,
-        TimeSource time) {
+        TimeSource time,
+        boolean inPlace) {
     public static final int UNBOUNDED = Integer.MAX_VALUE;
     public static final DestinationSettings DEFAULT =
-            new DestinationSettings(null, UNBOUNDED, null, null, null, TimeSource.SYSTEM);
+            new DestinationSettings(null, UNBOUNDED, null, null, null, TimeSource.SYSTEM, false);
 
     /** Takes a message that will never be handled. */
     public interface DeadLetterSink {
@@ -23,26 +24,30 @@ public record DestinationSettings(
     }
 
     public DestinationSettings withName(String newName) {
-        return new DestinationSettings(newName, capacity, executor, deadLetters, context, time);
+        return new DestinationSettings(newName, capacity, executor, deadLetters, context, time, inPlace);
     }
 
     public DestinationSettings withCapacity(int newCapacity) {
-        return new DestinationSettings(name, newCapacity, executor, deadLetters, context, time);
+        return new DestinationSettings(name, newCapacity, executor, deadLetters, context, time, inPlace);
     }
 
     public DestinationSettings withExecutor(Executor newExecutor) {
-        return new DestinationSettings(name, capacity, newExecutor, deadLetters, context, time);
+        return new DestinationSettings(name, capacity, newExecutor, deadLetters, context, time, inPlace);
     }
 
     public DestinationSettings withDeadLetters(DeadLetterSink sink) {
-        return new DestinationSettings(name, capacity, executor, sink, context, time);
+        return new DestinationSettings(name, capacity, executor, sink, context, time, inPlace);
     }
 
     public DestinationSettings withContext(UnaryOperator<Runnable> newContext) {
-        return new DestinationSettings(name, capacity, executor, deadLetters, newContext, time);
+        return new DestinationSettings(name, capacity, executor, deadLetters, newContext, time, inPlace);
     }
 
     public DestinationSettings withTime(TimeSource newTime) {
-        return new DestinationSettings(name, capacity, executor, deadLetters, context, newTime);
+        return new DestinationSettings(name, capacity, executor, deadLetters, context, newTime, inPlace);
+    }
+
+    public DestinationSettings withInPlace() {
+        return new DestinationSettings(name, capacity, executor, deadLetters, context, time, true);
     }
 }

@@ -233,7 +233,9 @@ public final class Dependencies {
             }
             return poked;
         });
-        wakeAll(group);
+        for (int i = 0; i < group.size(); i++) {
+            group.get(i).wakeSleepers();
+        }
         wakeAll(waiting);
     }
 

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public abstract class Descriptor implements Participant {
     public final GroupLock lock = new GroupLock();
     public final Thread thread = Thread.currentThread();
-    public final Settings settings;
+    public Settings settings;
 
     /** Other threads use it only while they commit this descriptor's group. */
     public final Txn txn;
@@ -66,6 +66,9 @@ public abstract class Descriptor implements Participant {
     /** Its thread has been interrupted or is out of time, and asks the committing thread not to wait any longer. */
     public volatile boolean wantsOut;
 
+    /** Its thread sleeps, in no filed wait, while another commits it. */
+    public volatile boolean sleepsUnfiled;
+
     public volatile @Nullable Age givesWayTo;
 
     /** The waits that its threads are in; more than one only while handlers run on other threads. */
@@ -83,6 +86,12 @@ public abstract class Descriptor implements Participant {
     private boolean hasSent;
     private boolean handlesOneWay;
     long edgesVisited;
+
+    /**
+     * Whether another run may remember it, as one that it has queued with. Written before the descriptor lets go of what
+     * they queued for, under that one's monitor.
+     */
+    public boolean isKnownToOthers;
 
     protected Descriptor(Txn txn) {
         this.txn = txn;
@@ -105,6 +114,11 @@ public abstract class Descriptor implements Participant {
     /** How many edges this descriptor's searches have looked at. */
     public long edgesVisited() {
         return edgesVisited;
+    }
+
+    /** Whether it still runs, and has never been linked to another. Call it under the monitor of its own lock. */
+    public boolean isAloneAndRunning() {
+        return lock.isRoot() && state == State.RUNNING && dependencies == null && dependents == null && loans == null;
     }
 
     public void hold(Holding holding) {
@@ -206,6 +220,7 @@ public abstract class Descriptor implements Participant {
             holding.release();
             holdings = holding.earlier;
             holding.earlier = null;
+            onReleased(holding);
         }
         Tentative message = sent;
         if (message != null) {
@@ -216,8 +231,12 @@ public abstract class Descriptor implements Participant {
             message.earlier = null;
             message = earlier;
         }
-        defeat = null;
+        if (defeat != null) {
+            defeat = null;
+        }
     }
+
+    protected void onReleased(Holding holding) {}
 
     @Override
     public void addSourcesTo(Retry retry) {
@@ -249,8 +268,20 @@ public abstract class Descriptor implements Participant {
         if (thread != Thread.currentThread()) {
             LockSupport.unpark(thread);
         }
-        for (Sleeper wait : waits) {
-            wait.wake();
+        wakeSleepers();
+    }
+
+    /**
+     * As {@link #wake}, for a run that has committed. Its thread says so before it sleeps, which spares one that spins a
+     * costly unpark.
+     */
+    public final void wakeSleepers() {
+        if (sleepsUnfiled) {
+            LockSupport.unpark(thread);
+        }
+        List<Sleeper> filed = waits;
+        for (int i = 0; i < filed.size(); i++) {
+            filed.get(i).wake();
         }
         Set<Thread> paused = losers;
         if (paused != null && state.isFinished()) {

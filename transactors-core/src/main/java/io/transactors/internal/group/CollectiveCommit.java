@@ -26,18 +26,14 @@ final class CollectiveCommit {
     private CollectiveCommit() {}
 
     /** Leaves every member committed or aborted, and in the second case throws. */
-    static void run(Descriptor leader, List<Descriptor> group) {
+    static void run(GroupMember leader, List<Descriptor> group) {
         long began = CommitTimers.start();
         Commit commit = null;
-        List<Workspace> members = new ArrayList<>(group.size() + 1);
         try {
-            List<Txn> runs = new ArrayList<>(group.size());
-            for (int i = 0; i < group.size(); i++) {
-                runs.add(group.get(i).txn);
-                addMembers(group.get(i), members);
+            if (!PlainCommit.attempt(leader, group)) {
+                commit = generalCommit(leader, group);
+                commit.run();
             }
-            commit = new Commit(leader.txn, runs, writesOf(leader, group, members));
-            commit.run();
         } catch (Throwable failure) {
             if (commit == null || !commit.isDecided()) {
                 fail(leader, group, commit == null ? null : commit.culpable(), failure);
@@ -48,7 +44,8 @@ final class CollectiveCommit {
         }
         try {
             for (int i = 0; i < group.size(); i++) {
-                EffectLog effects = group.get(i).txn.effects();
+                GroupMember member = (GroupMember) group.get(i);
+                EffectLog effects = member.isPlain ? null : member.txn.effects();
                 if (effects != null) {
                     effects.publish();
                 }
@@ -56,12 +53,27 @@ final class CollectiveCommit {
         } finally {
             Dependencies.commitGroup(group);
         }
-        if (members.size() > 1) {
-            report(leader, group, members.size());
-        }
+        report(leader, group);
     }
 
-    private static void report(Descriptor leader, List<Descriptor> group, int size) {
+    private static Commit generalCommit(Descriptor leader, List<Descriptor> group) {
+        List<Workspace> members = new ArrayList<>(group.size() + 1);
+        List<Txn> runs = new ArrayList<>(group.size());
+        for (int i = 0; i < group.size(); i++) {
+            runs.add(group.get(i).txn);
+            addMembers(group.get(i), members);
+        }
+        return new Commit(leader.txn, runs, writesOf(leader, group, members));
+    }
+
+    static void report(Descriptor leader, List<Descriptor> group) {
+        int size = 0;
+        for (int i = 0; i < group.size(); i++) {
+            size += ((GroupMember) group.get(i)).members;
+        }
+        if (size == 1) {
+            return;
+        }
         for (int i = 0; i < group.size(); i++) {
             Tally tally = group.get(i).settings.tally();
             if (tally != null) {
@@ -73,7 +85,7 @@ final class CollectiveCommit {
         }
     }
 
-    private static void addMembers(Descriptor descriptor, List<Workspace> members) {
+    static void addMembers(Descriptor descriptor, List<Workspace> members) {
         members.add(descriptor.txn.extras().own);
         int first = members.size();
         for (Holding holding = descriptor.holdings; holding != null; holding = holding.earlier) {
@@ -93,6 +105,7 @@ final class CollectiveCommit {
             return sole;
         }
         WriteSet merged = leader.txn.extras().scratchWrites();
+        merged.clear();
         String contested = CommitOrder.merge(members, merged);
         if (contested == null) {
             return merged;

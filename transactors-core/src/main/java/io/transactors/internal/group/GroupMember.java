@@ -1,5 +1,9 @@
 package io.transactors.internal.group;
 
+import io.transactors.internal.events.Flight;
+import io.transactors.internal.cell.WriteSet;
+import io.transactors.internal.txn.Extras;
+import java.lang.ref.WeakReference;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
@@ -19,7 +23,13 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A run that communicates: its descriptor, and the ways in which it ends. */
+/**
+ * A run that communicates: its descriptor, and the ways in which it ends.
+ *
+ * <p>If a run has only called servers that nobody else wanted, the thread's next run takes over its descriptor and its
+ * servers' transactions. Nobody can have linked to it. A search of the wait-for graph may have glimpsed it and later roll
+ * the wrong run back, which costs a rerun.
+ */
 public final class GroupMember extends Descriptor {
     // Used by the run's own thread, or by its forks under their gate.
     private int orphanedRequests;
@@ -40,6 +50,20 @@ public final class GroupMember extends Descriptor {
 
     public volatile int lastFailedForkRound = -1;
 
+    // Its run as PlainCommit sums it up.
+    boolean isPlain;
+    boolean hasOnlyCalled;
+    int members = 1;
+    int writers;
+    long snapshot;
+
+    @Nullable
+    WriteSet writes;
+
+    private boolean hasCommittedAlone;
+    private boolean isSpare;
+    private @Nullable Holding spareHoldings;
+
     GroupMember(Txn txn) {
         super(txn);
         Setbacks past = Setbacks.ifAny(txn.history);
@@ -53,9 +77,58 @@ public final class GroupMember extends Descriptor {
             return existing;
         }
         StackProbe.require();
-        GroupMember member = new GroupMember(txn);
-        txn.extras().attach(member);
+        Extras extras = txn.extras();
+        GroupMember member = spareOf(extras);
+        if (member != null && member.isSpare && txn.history == null) {
+            member.reopen();
+        } else {
+            member = new GroupMember(txn);
+        }
+        extras.attach(member);
         return member;
+    }
+
+    private static @Nullable GroupMember spareOf(Extras extras) {
+        return extras.spareParticipant == null ? null : (GroupMember) extras.spareParticipant.get();
+    }
+
+    @SuppressWarnings("ReferenceEquality") // it only spares a store
+    private void reopen() {
+        isSpare = false;
+        hasCommittedAlone = false;
+        if (settings != txn.settings) {
+            settings = txn.settings;
+        }
+        state = State.RUNNING;
+    }
+
+    /** Something that an earlier run held under this descriptor, or null. */
+    public @Nullable Holding takeSpareHolding() {
+        Holding spare = spareHoldings;
+        if (spare != null) {
+            spareHoldings = spare.earlier;
+        }
+        return spare;
+    }
+
+    @Override
+    protected void onReleased(Holding holding) {
+        if (hasCommittedAlone && !isKnownToOthers) {
+            holding.earlier = spareHoldings;
+            spareHoldings = holding;
+        }
+    }
+
+    @Override
+    public void release() {
+        super.release();
+        // A run that has lost, slept or queued has a history or a reservation, and other marks of that.
+        isSpare = hasCommittedAlone && !isKnownToOthers && txn.history == null && queuedForServer == null;
+        if (!isSpare) {
+            spareHoldings = null;
+        } else if (spareOf(txn.extras()) != this) {
+            txn.extras().spareParticipant = new WeakReference<>(this);
+        }
     }
 
     /** Counts requests that a server has undone but their caller has not. The run commits only if there are none. */
@@ -103,7 +176,16 @@ public final class GroupMember extends Descriptor {
         if (orphanedRequests != 0) {
             throw txn.signal(RollbackCause.SELF_ROLLBACK);
         }
-        Termination.commit(this);
+        PlainCommit.sumUp(this);
+        hasCommittedAlone = PlainCommit.attemptAlone(this);
+        if (!hasCommittedAlone) {
+            Termination.commit(this);
+            return;
+        }
+        wakeSleepers();
+        if (settings.tally() != null || Flight.isOn()) {
+            CollectiveCommit.report(this, List.of(this));
+        }
     }
 
     @Override

@@ -51,7 +51,7 @@ final class Termination {
 
     private Termination() {}
 
-    static void commit(Descriptor self) {
+    static void commit(GroupMember self) {
         self.txn.ensureLive();
         if (self.dependencies != null) {
             self.txn.history(); // for its wait, during which another thread may be committing it
@@ -130,6 +130,10 @@ final class Termination {
         long deadline = self.txn.deadline();
         while (self.state == State.COMMITTING) {
             if (blocked.spin()) {
+                continue;
+            }
+            if (!self.sleepsUnfiled) {
+                self.sleepsUnfiled = true; // and look once more before sleeping
                 continue;
             }
             interrupted |= Thread.interrupted();

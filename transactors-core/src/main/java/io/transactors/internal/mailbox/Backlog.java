@@ -17,9 +17,10 @@ final class Backlog<M> {
     private static final int MOST_MOVED_AT_ONCE = 4096;
 
     private static final int SWEEP_FROM = 64;
+    private static final int SHORTEST_STREAM = 2;
 
     /** Senders add without a lock. It has one consumer at a time, because it is read only under this monitor. */
-    final MpscLinkedAtomicQueue<Envelope<M>> arrivals = new MpscLinkedAtomicQueue<>();
+    final MpscLinkedAtomicQueue<Envelope<M>> arrivals;
 
     private record Preference<M>(Envelope<M> envelope, boolean pastCommitted) {}
 
@@ -30,6 +31,7 @@ final class Backlog<M> {
     private @Nullable Preference<M> preference;
     private int size;
     private int invalidSinceSweep;
+    private int polledInARow;
 
     /** Counts the messages that have left for good. */
     private long departures;
@@ -42,6 +44,7 @@ final class Backlog<M> {
 
     Backlog(Inbox<M> inbox) {
         this.inbox = inbox;
+        this.arrivals = inbox.arrivals;
     }
 
     @Nullable
@@ -64,7 +67,15 @@ final class Backlog<M> {
         }
         oldest.taken = true;
         departures++;
+        polledInARow++;
         return oldest.message;
+    }
+
+    /** Asked when a poll has found nothing: whether several before it had all found a message waiting. */
+    boolean endsStream() {
+        boolean wasStream = polledInARow >= SHORTEST_STREAM;
+        polledInARow = 0;
+        return wasStream;
     }
 
     /** Starts a receive. Returns whether {@code descriptor} has just become the owner. */

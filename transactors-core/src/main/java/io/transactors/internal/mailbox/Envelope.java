@@ -54,6 +54,11 @@ final class Envelope<M> extends Tentative implements Effect, WaitTarget {
     }
 
     @Override
+    public boolean hasNothingToPublish() {
+        return true;
+    }
+
+    @Override
     public void apply() {
         Descriptor sender = Objects.requireNonNull(sender());
         sender.noteSent(this);
@@ -79,7 +84,9 @@ final class Envelope<M> extends Tentative implements Effect, WaitTarget {
     @Override
     public void committed() {
         forgetSender();
-        inbox.onStable();
+        if (!taken) { // else nobody waits for it to settle, and whoever finds it put back sees that it is stable
+            inbox.onStable();
+        }
     }
 
     @Override

@@ -1,5 +1,7 @@
 package io.transactors.internal.mailbox;
 
+import io.transactors.internal.support.Spin;
+import org.jctools.queues.atomic.MpscLinkedAtomicQueue;
 import io.transactors.internal.destination.Destination;
 import io.transactors.internal.destination.DestinationSettings;
 import io.transactors.internal.destination.SenderContext;
@@ -31,6 +33,9 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
 
     /** Lets a thread's long wait for a reply be told from an idle one. */
     private static final ThreadLocal<WeakReference<Inbox<?>>> SENT_BEFORE_START = new ThreadLocal<>();
+
+    /** Senders reach it from here, since the receiver keeps writing to the backlog's cache line. */
+    final MpscLinkedAtomicQueue<Envelope<M>> arrivals = new MpscLinkedAtomicQueue<>();
 
     final Backlog<M> backlog = new Backlog<>(this);
 
@@ -104,6 +109,10 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         }
         if (txn == null && wanted == null) {
             M message = backlog.pollPlain();
+            if (message == null && timeoutNanos > 0 && backlog.endsStream()) {
+                Spin.letSenderGetAhead();
+                message = backlog.pollPlain();
+            }
             if (message != null) {
                 freeRoom();
                 onTakenOutsideBlock();
@@ -157,7 +166,7 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         if (isAwaitingStart) {
             SENT_BEFORE_START.set(new WeakReference<>(this));
         }
-        backlog.arrivals.offer(envelope);
+        arrivals.offer(envelope);
         wake();
         // If the close came in between, the receiver may have seen an empty mailbox and gone.
         if (isClosed() && !envelope.isLateAnswer && backlog.cancel(envelope)) {

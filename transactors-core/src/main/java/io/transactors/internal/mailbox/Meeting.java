@@ -36,19 +36,6 @@ import org.jspecify.annotations.Nullable;
  * <p>A taken arrival is never put back: whatever rolls back its taker rolls back its sender, which then arrives anew.
  */
 public final class Meeting<T extends @Nullable Object> {
-    /**
-     * A starved block goes first. At the back of the queue, those ahead would change what it has read in every run. It is
-     * written out because Lincheck cannot look into the JDK's composed comparators.
-     */
-    private static final Comparator<Arrival> TURNS = (first, second) -> {
-        if (Objects.equals(first.priority, second.priority)) {
-            return Long.compare(first.number, second.number);
-        }
-        return second.priority == null || (first.priority != null && first.priority.isOlderThan(second.priority))
-                ? -1
-                : 1;
-    };
-
     private final String awaited;
     private final int othersNeeded;
 
@@ -61,15 +48,17 @@ public final class Meeting<T extends @Nullable Object> {
     private Meeting<T> partners = this;
 
     // Guarded by the lock.
-    private final Set<Arrival> waiting = new TreeSet<>(TURNS);
-    private final Set<Runnable> listeners = new LinkedHashSet<>(0);
+    private @Nullable Arrival first;
+    private @Nullable Arrival last;
+    private int waiting;
+    private @Nullable Set<Runnable> listeners;
     private long arrivals;
 
-    private Meeting(String awaited, int othersNeeded, boolean takesWork, Object lock) {
+    private Meeting(String awaited, int othersNeeded, boolean takesWork, @Nullable Object lock) {
         this.awaited = awaited;
         this.othersNeeded = othersNeeded;
         this.takesWork = takesWork;
-        this.lock = lock;
+        this.lock = lock == null ? this : lock; // the monitor and the queue then come in one cache miss
     }
 
     /** A meeting of {@code parties} equals. */
@@ -78,12 +67,12 @@ public final class Meeting<T extends @Nullable Object> {
             throw Failures.tooFewParties(kind, parties);
         }
         String place = name == null ? "a " + kind : kind + " '" + name + "'";
-        return new Meeting<>("the other parties of " + place + " of " + parties, parties - 1, false, new Object());
+        return new Meeting<>("the other parties of " + place + " of " + parties, parties - 1, false, null);
     }
 
     /** The giving side of a meeting in pairs. */
     public static <T extends @Nullable Object> Meeting<T> ofPairs(String awaited) {
-        return new Meeting<>(awaited, 1, false, new Object());
+        return new Meeting<>(awaited, 1, false, null);
     }
 
     /** Makes the taking side of this one. */
@@ -126,7 +115,7 @@ public final class Meeting<T extends @Nullable Object> {
 
     private boolean leave(Arrival arrival) {
         synchronized (lock) {
-            waiting.remove(arrival);
+            unlink(arrival);
             return arrival.values == null;
         }
     }
@@ -136,23 +125,66 @@ public final class Meeting<T extends @Nullable Object> {
         synchronized (lock) {
             parties = tiePartners(arrival.party);
             if (parties == null) {
-                arrival.number = ++arrivals;
-                waiting.add(arrival);
-                listeners.forEach(Runnable::run);
-                listeners.clear();
+                enqueue(arrival);
                 return;
             }
-            parties.forEach(partners.waiting::remove);
             parties.add(arrival);
-            @Nullable
-            Object[] values = parties.stream().map(party -> party.value).toArray();
+            @Nullable Object[] values = new Object[parties.size()];
+            for (int i = 0; i < values.length; i++) {
+                partners.unlink(parties.get(i));
+                values[i] = parties.get(i).value;
+            }
             for (int i = 0; i < values.length; i++) {
                 parties.get(i).position = i;
                 parties.get(i).values = values;
             }
         }
         for (int i = 0; i < othersNeeded; i++) {
-            LockSupport.unpark(parties.get(i).thread);
+            if (parties.get(i).party.isAsleep()) { // else it looks at its values once more before it sleeps
+                LockSupport.unpark(parties.get(i).thread);
+            }
+        }
+    }
+
+    /** A starved block goes first. At the back of the queue, those ahead would change what it has read in every run. */
+    private void enqueue(Arrival arrival) {
+        Age priority = arrival.priority;
+        Arrival after = priority == null ? null : first;
+        while (after != null && after.priority != null && priority != null && !priority.isOlderThan(after.priority)) {
+            after = after.next;
+        }
+        join(after == null ? last : after.previous, arrival);
+        join(arrival, after);
+        arrival.isQueued = true;
+        waiting++;
+        arrivals++;
+        Set<Runnable> told = listeners;
+        if (told != null) {
+            listeners = null;
+            told.forEach(Runnable::run);
+        }
+    }
+
+    private void unlink(Arrival arrival) {
+        if (arrival.isQueued) {
+            join(arrival.previous, arrival.next);
+            arrival.isQueued = false;
+            arrival.previous = null;
+            arrival.next = null;
+            waiting--;
+        }
+    }
+
+    private void join(@Nullable Arrival before, @Nullable Arrival after) {
+        if (before == null) {
+            first = after;
+        } else {
+            before.next = after;
+        }
+        if (after == null) {
+            last = before;
+        } else {
+            after.previous = before;
         }
     }
 
@@ -167,6 +199,7 @@ public final class Meeting<T extends @Nullable Object> {
             @Override
             public void listen(Runnable listener) {
                 synchronized (lock) {
+                    listeners = listeners == null ? new LinkedHashSet<>(2) : listeners;
                     listeners.add(listener);
                 }
             }
@@ -174,7 +207,9 @@ public final class Meeting<T extends @Nullable Object> {
             @Override
             public void unlisten(Runnable listener) {
                 synchronized (lock) {
-                    listeners.remove(listener);
+                    if (listeners != null) {
+listeners.remove(listener);
+}
                 }
             }
         };
@@ -188,11 +223,10 @@ public final class Meeting<T extends @Nullable Object> {
 
     /** All or none: a party that gives up before the meeting takes place must be free to commit alone. */
     private @Nullable List<Arrival> tiePartners(Descriptor newcomer) {
-        while (partners.waiting.size() >= othersNeeded && newcomer.state().isOpen()) {
+        while (partners.waiting >= othersNeeded && newcomer.state().isOpen()) {
             List<Arrival> oldest = new ArrayList<>(othersNeeded + 1);
             List<Descriptor> runs = new ArrayList<>(othersNeeded);
-            for (Iterator<Arrival> queue = partners.waiting.iterator(); oldest.size() < othersNeeded; ) {
-                Arrival next = queue.next();
+            for (Arrival next = partners.first; next != null && oldest.size() < othersNeeded; next = next.next) {
                 oldest.add(next);
                 runs.add(next.party);
             }
@@ -201,7 +235,7 @@ public final class Meeting<T extends @Nullable Object> {
             }
             for (Arrival other : oldest) {
                 if (!other.party.state().isOpen()) {
-                    partners.waiting.remove(other); // rolled back, and its thread has not noticed yet
+                    partners.unlink(other); // rolled back, and its thread has not noticed yet
                 }
             }
         }
@@ -220,8 +254,14 @@ public final class Meeting<T extends @Nullable Object> {
         final @Nullable Object value;
         final @Nullable Age priority;
 
-        /** Its place in the queue, or zero. Guarded by the lock. */
-        long number;
+        // Guarded by the lock.
+        boolean isQueued;
+
+        @Nullable
+        Arrival previous;
+
+        @Nullable
+        Arrival next;
 
         int position;
 
@@ -234,6 +274,11 @@ public final class Meeting<T extends @Nullable Object> {
             this.meeting = meeting;
             this.party = party;
             this.value = value;
+        }
+
+        @Override
+        public boolean hasNothingToPublish() {
+            return true;
         }
 
         @Override

@@ -81,7 +81,7 @@ final class Receive<M> implements WaitTarget, Effect {
             KeptDeadline kept = txn != null && isTimed() ? txn.keptDeadline(timeoutNanos) : null;
             message = search();
             if (txn != null && kept != null && (message == null || txn.hasLost())) {
-                kept.keep(); // or a busy ref, or a stream of withdrawn messages, could start the wait anew for ever
+                kept.keepIn(txn.history()); // or a busy ref, or a stream of withdrawn messages, could start the wait anew for ever
             }
             if (message == null && !isCut) {
                 message = isTimed() && inbox.profile.time() != TimeSource.SYSTEM
@@ -293,6 +293,11 @@ final class Receive<M> implements WaitTarget, Effect {
     private boolean dependOn(Txn run, Envelope<M> envelope) {
         run.unlessAbandoned(() -> Dependencies.take(Objects.requireNonNull(descriptor), envelope));
         return !envelope.isInvalid();
+    }
+
+    @Override
+    public boolean hasNothingToPublish() {
+        return true;
     }
 
     @Override

@@ -1,5 +1,7 @@
 package io.transactors.internal.merging;
 
+import io.transactors.internal.cell.VersionedCell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.block.Blocks;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Clock;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <D> the type of its deltas
  */
-public final class MergeCell<D extends Delta<D>> extends Cell {
+public final class MergeCell<D extends Delta<D>> extends VersionedCell {
     private static final Snapshot.Contents EMPTY = new Snapshot.Contents(null, 0);
 
     private final String kind;
@@ -31,7 +33,7 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
     private final Snapshot.Contents initial;
 
     public MergeCell(String kind, @Nullable Object initialValue) {
-        super(null, initialValue, 0);
+        super(initialValue);
         this.kind = kind;
         this.initial = initialValue == null ? EMPTY : new Snapshot.Contents(initialValue, 0);
     }
@@ -46,7 +48,7 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
         txn.step();
         D earlier = ownDelta(txn);
         PendingUpdate pending =
-                PendingUpdate.append(null, earlier == null ? delta : combine(txn, earlier, delta), txn.history());
+                PendingUpdate.append(null, earlier == null ? delta : combine(txn, earlier, delta), Commutes.authorOf(txn, delta));
         txn.writes.open(this).pending = pending;
     }
 
@@ -83,7 +85,7 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
     public long readBits() {
         Txn txn = Txn.current();
         if (txn == null) {
-            return committedBits();
+            return Cells.committedBits(this);
         }
         long base = read(txn).bits();
         D own = ownDelta(txn);
@@ -94,21 +96,21 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
     public @Nullable Object readValue() {
         Txn txn = Txn.current();
         return txn == null
-                ? committedValue()
+                ? Cells.committedValue(this)
                 : Commutes.preview(txn, this, read(txn).value());
     }
 
     /** Reads the object, without the current block's updates. */
     public @Nullable Object readBase() {
         Txn txn = Txn.current();
-        return txn == null ? committedValue() : read(txn).value();
+        return txn == null ? Cells.committedValue(this) : read(txn).value();
     }
 
     /** The object that an update rests on: the snapshot's if there is one, or else the newest. This is not a read. */
     public @Nullable Object observe() {
         Txn txn = Txn.current();
         if (txn == null) {
-            return committedValue();
+            return Cells.committedValue(this);
         }
         txn.step();
         Snapshot snapshot = Eventually.snapshotOf(txn);
@@ -133,9 +135,9 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
             Claims.touch(txn, claim, this, true);
         }
         while (true) {
-            long seen = word;
-            Snapshot.Contents contents = new Snapshot.Contents(value, bits);
-            if (txn.isInSnapshot(seen) && word == seen) {
+            long seen = Cells.word(this);
+            Snapshot.Contents contents = new Snapshot.Contents(Cells.value(this), Cells.bits(this));
+            if (txn.isInSnapshot(seen) && Cells.word(this) == seen) {
                 txn.add(this);
                 return contents;
             }
@@ -146,8 +148,8 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
     private Snapshot.Contents newest(Txn txn) {
         while (true) {
             long seen = Wait.untilUnlocked(txn, this);
-            Snapshot.Contents contents = new Snapshot.Contents(value, bits);
-            if (word == seen) {
+            Snapshot.Contents contents = new Snapshot.Contents(Cells.value(this), Cells.bits(this));
+            if (Cells.word(this) == seen) {
                 return contents;
             }
         }
@@ -158,11 +160,11 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
         if (time < birth) {
             return initial;
         }
-        while ((word & ~LOCKED) <= time) {
+        while ((Cells.word(this) & ~Cells.LOCKED) <= time) {
             // The commit that holds the lock may have ticked before the snapshot was taken, so it is waited for.
             long seen = Wait.untilUnlocked(txn, this);
-            Snapshot.Contents contents = new Snapshot.Contents(value, bits);
-            if (seen <= time && word == seen) {
+            Snapshot.Contents contents = new Snapshot.Contents(Cells.value(this), Cells.bits(this));
+            if (seen <= time && Cells.word(this) == seen) {
                 return contents;
             }
         }
@@ -174,12 +176,12 @@ public final class MergeCell<D extends Delta<D>> extends Cell {
     }
 
     @Override
-    public void replacing(@Nullable Object oldValue, long oldBits, long oldVersion, long newVersion) {
+    protected void replacing(@Nullable Object oldValue, long oldBits, long oldVersion, long newVersion) {
         Snapshot.preserve(this, oldValue, oldBits, Math.max(oldVersion, birth), newVersion);
     }
 
     @Override
     public String toString() {
-        return kind + " #" + Integer.toHexString(hash);
+        return kind + " #" + Integer.toHexString(Cells.hash(this));
     }
 }

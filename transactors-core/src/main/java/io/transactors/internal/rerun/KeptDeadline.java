@@ -1,5 +1,6 @@
 package io.transactors.internal.rerun;
 
+import org.jspecify.annotations.Nullable;
 import io.transactors.internal.support.Deadline;
 
 /**
@@ -7,16 +8,14 @@ import io.transactors.internal.support.Deadline;
  * its position among the timed steps of the run.
  */
 public final class KeptDeadline {
-    private final BlockHistory history;
     private final long position;
     private final long timeoutNanos;
     private final long time;
 
-    public KeptDeadline(BlockHistory history, long position, long timeoutNanos) {
-        this.history = history;
+    public KeptDeadline(@Nullable BlockHistory history, long position, long timeoutNanos) {
         this.position = position;
         this.timeoutNanos = timeoutNanos;
-        KeptDeadline kept = history.takeDeadline(position);
+        KeptDeadline kept = history == null ? null : history.takeDeadline(position);
         // A run that takes another course may have another step in this position.
         time = kept != null && kept.timeoutNanos == timeoutNanos ? kept.time : Deadline.after(timeoutNanos);
     }
@@ -26,7 +25,7 @@ public final class KeptDeadline {
     }
 
     /** Hands the deadline on to the same step of the next run. */
-    public void keep() {
+    public void keepIn(BlockHistory history) {
         history.keepDeadline(position, this);
     }
 }

@@ -71,10 +71,11 @@ final class Admission {
         }
         ServerTransaction transaction = open;
         if (transaction == null) {
-            transaction = new ServerTransaction(request, place instanceof OneWayRequests.OneWayRequest);
+            transaction = ServerTransaction.open(request, place instanceof OneWayRequests.OneWayRequest);
             request.caller.hold(transaction);
             if (queue != null) {
                 queue.nap.notePass();
+                request.caller.isKnownToOthers = true;
             }
             open = transaction;
         }
@@ -221,6 +222,10 @@ final class Admission {
     private Queue queue() {
         if (queue == null) {
             queue = new Queue();
+            ServerTransaction transaction = open;
+            if (transaction != null) {
+                transaction.owner.isKnownToOthers = true;
+            }
         }
         return queue;
     }

@@ -1,5 +1,7 @@
 package io.transactors.internal.server;
 
+import io.transactors.internal.txn.Extras;
+import io.transactors.internal.block.Nesting;
 import io.transactors.internal.block.Blocks;
 import io.transactors.internal.destination.Destination;
 import io.transactors.internal.destination.DestinationSettings;
@@ -63,12 +65,15 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     private R call(Q request, long timeoutNanos, @Nullable UnaryOperator<Runnable> context) {
         Txn txn = Txn.current();
-        if (txn != null && timeoutNanos == Deadline.NEVER) {
-            return callIn(txn, request, context);
-        }
         // The limit is a block's, so that it also covers reruns and a handler's retry.
-        return Blocks.call(
-                Settings.DEFAULT.withTimeout(timeoutNanos), () -> callIn(Txn.required("call"), request, context));
+        if (txn == null) {
+            return Blocks.call(
+                    timeoutNanos == Deadline.NEVER ? Settings.DEFAULT : Settings.DEFAULT.withTimeout(timeoutNanos),
+                    () -> callIn(Txn.required("call"), request, context));
+        }
+        return timeoutNanos == Deadline.NEVER
+                ? callIn(txn, request, context)
+                : Nesting.timed(txn, timeoutNanos, () -> callIn(txn, request, context));
     }
 
     private R callIn(Txn txn, Q request, @Nullable UnaryOperator<Runnable> context) {
@@ -77,13 +82,27 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         Request outer = Request.runningIn(txn);
         Callable<R> work = workOf(request, context);
         ForkLink fork = txn.fork();
+        boolean isTimed = txn.deadline() < (fork == null ? Deadline.NEVER : fork.deadline());
         // A caller can give up on a handler only if that runs on another thread.
-        boolean mayGiveUp = txn.deadline() < (fork == null ? Deadline.NEVER : fork.deadline());
-        if (mayGiveUp || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
+        if ((isTimed && !profile.inPlace()) || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
             return ForkedCalls.<R>runAll(txn, List.of(new ForkedCalls.Job<>(this, () -> serve(work, outer))))
                     .get(0);
         }
-        return serve(txn, work, outer);
+        return isTimed ? serveWatchingDeadline(txn, work, outer) : serve(txn, work, outer);
+    }
+
+    private R serveWatchingDeadline(Txn txn, Callable<R> work, @Nullable Request outer) {
+        Extras extras = txn.extras();
+        boolean watched = extras.watchesDeadline;
+        int budget = txn.budget;
+        extras.watchesDeadline = true;
+        txn.budget = 0;
+        try {
+            return serve(txn, work, outer);
+        } finally {
+            extras.watchesDeadline = watched;
+            txn.budget = txn.verdict == null ? budget : 0; // to validate after each call would cost quadratic time
+        }
     }
 
     /** A job for {@link ForkedCalls#runAll}, made on the caller's thread. */
@@ -134,17 +153,21 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     /** Runs a call's work on another thread, in the context of the thread that submits it. */
     public Executor executor() {
-        return task -> execute(CallerContext.capture().around(task));
+        return task -> execute(CallerContext.capture().around(task), Threads.callWorkers());
     }
 
     /** Work that the user's executor drops still runs, since a sender or caller is relying on it. */
     void execute(Runnable task) {
+        execute(task, Threads.neutralWorkers());
+    }
+
+    private void execute(Runnable task, Executor workers) {
         String name = profile.name();
         Executor users = profile.executor();
         if (users != null) {
             Handover.submit(users, task, task, () -> true);
         } else {
-            Threads.neutralWorkers().execute(name == null ? task : () -> runAs(name, task));
+            workers.execute(name == null ? task : () -> runAs(name, task));
         }
     }
 

@@ -76,8 +76,10 @@ final class ServerReads {
             addDistinct(more, distinct);
         }
         snapshot = txn.snapshot();
-        lastReader = txn;
-        lastCaller = caller;
+        if (lastReader != txn || lastCaller != caller) {
+            lastReader = txn;
+            lastCaller = caller;
+        }
         lastForkRound = txn.fork() == null ? -1 : caller.forkRounds;
     }
 

@@ -19,7 +19,7 @@ final class ServerTransaction extends Holding {
     /** One of a run's parallel calls, and the last request that it made here before another came. */
     private record Visit(ForkLink fork, long lastRequest) {}
 
-    final ServerCore<?, ?> server;
+    ServerCore<?, ?> server;
 
     /** The first caller. The transaction commits and rolls back under its descriptor. */
     final Descriptor owner;
@@ -30,7 +30,7 @@ final class ServerTransaction extends Holding {
     final Workspace workspace = new Workspace();
     final ServerReads reads = new ServerReads(workspace.reads);
 
-    private final long firstDeadline;
+    private long firstDeadline;
     private @Nullable Set<Descriptor> otherUsers;
     private int guests;
     private long requests;
@@ -44,12 +44,27 @@ final class ServerTransaction extends Holding {
     /** The newest request that a savepoint may still undo. */
     private @Nullable RevocableRequest revocable;
 
-    ServerTransaction(Request first, boolean isOneWay) {
+    private ServerTransaction(Request first, boolean isOneWay) {
         this.server = first.server;
         this.owner = first.caller;
         this.lastCaller = owner;
         this.isOneWay = isOneWay;
         this.firstDeadline = first.txn.deadline;
+    }
+
+    /** Opens one for {@code first}, from its descriptor's spare if there is one. */
+    static ServerTransaction open(Request first, boolean isOneWay) {
+        if (isOneWay || !(first.caller.takeSpareHolding() instanceof ServerTransaction spare)) {
+            return new ServerTransaction(first, isOneWay);
+        }
+        // It has had no user but its owner, no fork and no savepoint, since that run committed alone.
+        if (spare.server != first.server) {
+            spare.server = first.server;
+        }
+        spare.firstDeadline = first.txn.deadline;
+        spare.requests = 0;
+        spare.workspace.clear();
+        return spare;
     }
 
     boolean admits(Descriptor caller) {

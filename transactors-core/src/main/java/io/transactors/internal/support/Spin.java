@@ -11,7 +11,12 @@ public final class Spin {
     private static final boolean HAS_OTHER_CORES = Runtime.getRuntime().availableProcessors() > 1;
     private static final long SHORT_WAIT = TimeUnit.MICROSECONDS.toNanos(100);
     private static final int SHORT_WAITS_FOR_PATIENCE = 4;
-    private static final int PAUSES_BETWEEN_YIELDS = HAS_OTHER_CORES ? 16 : 0;
+    private static final int FEWEST_PAUSES = HAS_OTHER_CORES ? 16 : 0;
+    private static final int MOST_PAUSES = 16 * FEWEST_PAUSES;
+
+    /** A yield that is over sooner has found no other thread that wants this core. */
+    private static final long IDLE_YIELD = TimeUnit.MICROSECONDS.toNanos(2);
+
     private static final int BRIEF_YIELDS = 4;
 
     private static final long SHORTEST_NAP = TimeUnit.MICROSECONDS.toNanos(20);
@@ -20,11 +25,17 @@ public final class Spin {
     /** How one thread's recent waits went. */
     public static final class RecentWaits {
         private int shortWaitsInARow;
+
+        /** A yield takes as long as a partner's answer, so it is put off for as long as nobody needs the core. */
+        private int pausesBetweenYields = FEWEST_PAUSES;
     }
 
     private final RecentWaits recent;
     private final boolean patient;
-    private final long began = Deadline.now();
+
+    /** The time of the first yield, or of the first refusal. A wait that has come to neither is short. */
+    private long began = Deadline.NEVER;
+
     private boolean over;
     private int pauses;
     private int yields;
@@ -40,19 +51,37 @@ public final class Spin {
         return Math.max(SHORTEST_NAP, Math.min(LONGEST_NAP, nanos / 8));
     }
 
+    /**
+     * For a receiver that has caught up with a fast sender. If it looked again at once, the two would pass the queue's cache
+     * lines back and forth for each message, which costs the sender more than this pause costs the receiver.
+     */
+    public static void letSenderGetAhead() {
+        for (int i = 0; i < MOST_PAUSES; i++) {
+            Thread.onSpinWait();
+        }
+    }
+
     /** Pauses once. Returns false, without pausing, when it is time to sleep. */
     @SuppressWarnings("ThreadPriorityCheck") // the thread that is waited for may need this core, or this carrier
     public boolean pause() {
-        if (over) {
-            return false;
-        }
-        if (pauses++ < PAUSES_BETWEEN_YIELDS) {
+        if (!over && pauses++ < (patient ? recent.pausesBetweenYields : FEWEST_PAUSES)) {
             Thread.onSpinWait();
             return true;
         }
+        if (over && began != Deadline.NEVER) {
+            return false;
+        }
+        long before = Deadline.now();
+        began = Math.min(began, before);
+        if (over) {
+            return false;
+        }
         Thread.yield();
+        long after = Deadline.now();
+        recent.pausesBetweenYields =
+                after - before < IDLE_YIELD ? Math.min(2 * recent.pausesBetweenYields, MOST_PAUSES) : FEWEST_PAUSES;
         pauses = 0;
-        over = patient ? !isShort() : ++yields == BRIEF_YIELDS;
+        over = patient ? after - began >= SHORT_WAIT : ++yields == BRIEF_YIELDS;
         return true;
     }
 
@@ -62,6 +91,6 @@ public final class Spin {
     }
 
     private boolean isShort() {
-        return Deadline.now() - began < SHORT_WAIT;
+        return began == Deadline.NEVER || Deadline.now() - began < SHORT_WAIT;
     }
 }

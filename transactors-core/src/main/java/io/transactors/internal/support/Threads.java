@@ -37,6 +37,7 @@ public final class Threads {
         static final Executor WORKERS = HAS_VIRTUAL
                 ? pool(MOST_PLATFORM_WORKERS, (task, full) -> Carriers.start(task, Pools::overflowWorker))
                 : PLATFORM;
+        static final Executor FOR_CALLS = new WarmWorker(WORKERS);
         static final ScheduledThreadPoolExecutor TIMER = timer();
 
         private static Executor pool(int most, RejectedExecutionHandler whenFull) {
@@ -103,6 +104,11 @@ public final class Threads {
     /** As {@link #workers}, for a task that works for others than its submitter. It must leave no context behind. */
     public static Executor neutralWorkers() {
         return Pools.WORKERS;
+    }
+
+    /** As {@link #neutralWorkers}, for a task whose submitter waits for it and may well have another at once. */
+    public static Executor callWorkers() {
+        return Pools.FOR_CALLS;
     }
 
     /** One thread for short tasks that never block and run none of the user's code. */

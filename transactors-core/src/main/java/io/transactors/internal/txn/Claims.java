@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.Watcher;
@@ -74,7 +75,7 @@ public final class Claims {
 
     /** Gives way now, since to do so at commit would cost a run that has a connection its work. */
     private static void awaitOlderClaim(Txn txn, Cell cell) {
-        Watcher[] watchers = cell.watchers;
+        Watcher[] watchers = Cells.watchers(cell);
         Claim older = watchers == null ? null : olderClaimant(List.of(txn), watchers);
         if (older != null) {
             giveWay(txn, older, cell, () -> {});
@@ -98,7 +99,7 @@ public final class Claims {
     }
 
     private static void contest(Txn txn, Claim own, Cell cell) {
-        Watcher[] rivals = cell.watchers;
+        Watcher[] rivals = Cells.watchers(cell);
         if (rivals == null) {
             return;
         }

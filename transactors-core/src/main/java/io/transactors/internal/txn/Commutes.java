@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.PendingUpdate;
 import io.transactors.internal.cell.Update;
@@ -12,8 +13,13 @@ public final class Commutes {
 
     static void add(Txn txn, Cell cell, Update update) {
         Write existing = txn.writes.find(cell);
-        PendingUpdate pending = PendingUpdate.append(existing == null ? null : existing.pending, update, txn.history());
+        PendingUpdate pending = PendingUpdate.append(existing == null ? null : existing.pending, update, authorOf(txn, update));
         txn.writes.open(cell).pending = pending;
+    }
+
+    /** See {@link PendingUpdate#author}. */
+    public static @Nullable Object authorOf(Txn txn, Update update) {
+        return update.isArithmetic() ? null : txn.history();
     }
 
     /** Turns the cell's pending updates into a read and a write. */
@@ -22,10 +28,10 @@ public final class Commutes {
         Write result = new Write();
         result.copyFrom(entry);
         while (!result.assigned) {
-            long word = cell.word;
-            result.value = cell.value;
-            result.bits = cell.bits;
-            if (txn.isInSnapshot(word) && cell.word == word) {
+            long word = Cells.word(cell);
+            result.value = Cells.value(cell);
+            result.bits = Cells.bits(cell);
+            if (txn.isInSnapshot(word) && Cells.word(cell) == word) {
                 txn.add(cell);
                 result.assigned = true;
             } else {

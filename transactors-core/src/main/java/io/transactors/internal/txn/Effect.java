@@ -14,6 +14,11 @@ public interface Effect {
     /** The writes are visible and the run's messages are about to be stable. Called by the thread that committed. */
     default void publish() {}
 
+    /** True only if {@link #publish} is known to do nothing, so that the thread that commits need not come here. */
+    default boolean hasNothingToPublish() {
+        return false;
+    }
+
     /** The run has committed. Called by its own thread. */
     default void committed() {}
 

@@ -49,6 +49,16 @@ public final class EffectLog implements Effect {
     }
 
     @Override
+    public boolean hasNothingToPublish() {
+        for (int i = 0; i < effects.size(); i++) {
+            if (!effects.get(i).hasNothingToPublish()) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    @Override
     public void committed() {
         for (int i = 0; i < effects.size(); i++) {
             effects.get(i).committed();

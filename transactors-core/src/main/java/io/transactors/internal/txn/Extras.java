@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import java.lang.ref.WeakReference;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Workspace;
@@ -35,6 +36,15 @@ public final class Extras {
 
     /** The earliest deadline of a nested block that has retried. */
     public long wakeBy = Deadline.NEVER;
+
+    /** Set while a handler that its caller cannot leave works against a deadline. */
+    public boolean watchesDeadline;
+
+    /**
+     * The participant of an earlier run, which a later one may be able to use. Weak, since it refers to its thread and to
+     * users' objects.
+     */
+    public @Nullable WeakReference<Participant> spareParticipant;
 
     int operationsSinceValidation;
     private @Nullable WriteSet scratch;

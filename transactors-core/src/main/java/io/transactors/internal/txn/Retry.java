@@ -1,5 +1,7 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.cell.Named;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Watcher;
@@ -161,7 +163,7 @@ public final class Retry {
                 }
             }
             for (int i = 0; i < reads.size(); i++) {
-                reads.get(i).settledWord(); // a commit that holds the lock may have looked for watchers already
+                Cells.settledWord(reads.get(i)); // a commit that holds the lock may have looked for watchers already
             }
             if (isOver()) {
                 run();
@@ -206,7 +208,7 @@ public final class Retry {
 
     private Cell mostTelling() {
         for (int i = 0; i < reads.size(); i++) {
-            if (reads.get(i).hasName()) {
+            if (reads.get(i) instanceof Named) {
                 return reads.get(i);
             }
         }

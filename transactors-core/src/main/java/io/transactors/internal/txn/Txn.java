@@ -1,5 +1,7 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.cell.Publication;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.ReadSet;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It is its own read set, because one more load on the way to that set costs a fifth of a read. Its fields are open to
  * the rest of the engine, whose cleanup must work with no stack left for a call.
  */
-public final class Txn extends ReadSet {
+public final class Txn extends ReadSet implements Publication.Reads {
     public final ThreadState threadState;
 
     /**
@@ -88,16 +90,16 @@ public final class Txn extends ReadSet {
 
     public @Nullable Object read(Cell cell) {
         if (--budget < 0) {
-            Validation.checkpoint(this, cell, true);
+            Validation.checkpoint(this, cell, true, false);
         }
         Write entry = writes.find(cell);
         if (entry != null) {
             return (entry.pending == null ? entry : Commutes.resolve(this, cell)).value;
         }
         while (true) {
-            long word = cell.word;
-            Object value = cell.value;
-            if (isInSnapshot(word) && cell.word == word) {
+            long word = Cells.word(cell);
+            Object value = Cells.value(cell);
+            if (isInSnapshot(word) && Cells.word(cell) == word) {
                 add(cell);
                 return value;
             }
@@ -107,16 +109,32 @@ public final class Txn extends ReadSet {
 
     public long readBits(Cell cell) {
         if (--budget < 0) {
-            Validation.checkpoint(this, cell, true);
+            Validation.checkpoint(this, cell, true, false);
         }
+        return currentBits(cell);
+    }
+
+    /** A read and a write, as one operation. Returns the sum. */
+    public long addToBits(Cell cell, long delta) {
+        if (--budget < 0) {
+            Validation.checkpoint(this, cell, true, true);
+        }
+        long sum = currentBits(cell) + delta;
+        Write entry = writes.open(cell); // the read has resolved any pending updates
+        entry.assigned = true;
+        entry.bits = sum;
+        return sum;
+    }
+
+    private long currentBits(Cell cell) {
         Write entry = writes.find(cell);
         if (entry != null) {
             return (entry.pending == null ? entry : Commutes.resolve(this, cell)).bits;
         }
         while (true) {
-            long word = cell.word;
-            long bits = cell.bits;
-            if (isInSnapshot(word) && cell.word == word) {
+            long word = Cells.word(cell);
+            long bits = Cells.bits(cell);
+            if (isInSnapshot(word) && Cells.word(cell) == word) {
                 add(cell);
                 return bits;
             }
@@ -125,7 +143,13 @@ public final class Txn extends ReadSet {
     }
 
     public boolean isInSnapshot(long word) {
-        return word <= snapshot && (word & Cell.LOCKED) == 0;
+        return word <= snapshot && (word & Cells.LOCKED) == 0;
+    }
+
+    /** If nobody else has ticked since the snapshot, no read can be stale. */
+    @Override
+    public boolean holdAt(long version, WriteSet held) {
+        return version == snapshot + Clock.STEP || Validation.firstDoubtfulOwn(this, held) == null;
     }
 
     public void write(Cell cell, @Nullable Object value) {
@@ -138,7 +162,7 @@ public final class Txn extends ReadSet {
 
     private Write assign(Cell cell) {
         if (--budget < 0) {
-            Validation.checkpoint(this, cell, false);
+            Validation.checkpoint(this, cell, false, true);
         }
         Write entry = writes.open(cell);
         entry.assigned = true;
@@ -156,7 +180,7 @@ public final class Txn extends ReadSet {
     /** Counts as one operation, for those that touch no cell. */
     public void step() {
         if (--budget < 0) {
-            Validation.checkpoint(this, null, false);
+            Validation.checkpoint(this, null, false, false);
         }
     }
 
@@ -336,7 +360,7 @@ public final class Txn extends ReadSet {
 
     /** The deadline of the run's next timed wait or nested block. */
     public KeptDeadline keptDeadline(long timeoutNanos) {
-        return new KeptDeadline(history(), ++extras().timedPosition, timeoutNanos);
+        return new KeptDeadline(history, ++extras().timedPosition, timeoutNanos);
     }
 
     public @Nullable RollbackCause verdict() {

@@ -1,5 +1,7 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.support.Deadline;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.ReadSet;
@@ -14,23 +16,32 @@ public final class Validation {
 
     private Validation() {}
 
-    /** Where an operation goes when the run's budget is spent. A run with claims has none, and always comes here. */
-    static void checkpoint(Txn txn, @Nullable Cell cell, boolean reading) {
+    /**
+     * Where an operation goes when the run's budget is spent. A run that has claims or watches its deadline has no budget,
+     * and always comes here.
+     */
+    static void checkpoint(Txn txn, @Nullable Cell cell, boolean reading, boolean writing) {
         txn.budget = 0;
         txn.ensureLive();
         int interval = Math.max(INTERVAL, txn.size() + borrowedCount(txn));
-        Claim claim = txn.claim();
-        if (claim == null) {
+        Extras extras = txn.extras;
+        if (extras == null || (extras.claim == null && !extras.watchesDeadline)) {
             txn.validate();
             txn.budget = interval;
             return;
         }
-        if (claim.takeNotice() || ++txn.extras().operationsSinceValidation >= interval) {
-            txn.extras().operationsSinceValidation = 0;
+        Claim claim = extras.claim;
+        if ((claim != null && claim.takeNotice()) || ++extras.operationsSinceValidation >= interval) {
+            extras.operationsSinceValidation = 0;
             txn.validate();
+        } else if (extras.watchesDeadline && Deadline.hasPassed(txn.deadline)) {
+            txn.validate(); // throws
         }
-        if (cell != null) {
-            Claims.touch(txn, claim, cell, reading);
+        if (claim != null && cell != null && reading) {
+            Claims.touch(txn, claim, cell, true);
+        }
+        if (claim != null && cell != null && writing) {
+            Claims.touch(txn, claim, cell, false);
         }
     }
 
@@ -112,7 +123,7 @@ public final class Validation {
     }
 
     public static boolean isNewer(Cell cell, long snapshot) {
-        return (cell.word & ~Cell.LOCKED) > snapshot;
+        return (Cells.word(cell) & ~Cells.LOCKED) > snapshot;
     }
 
     /** As {@link ReadSet#firstDoubtful}, over all that counts as read, including what a fork's caller has read. */

@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.events.Flight;
@@ -42,10 +43,10 @@ public final class Wait implements AutoCloseable {
 
     /** The cell's version, once no commit holds it. */
     public static long untilUnlocked(Txn txn, Cell cell) {
-        long word = cell.word;
-        if ((word & Cell.LOCKED) != 0) {
+        long word = Cells.word(cell);
+        if ((word & Cells.LOCKED) != 0) {
             try (Wait wait = new Wait(txn, cell)) {
-                for (; (word & Cell.LOCKED) != 0; word = cell.word) {
+                for (; (word & Cells.LOCKED) != 0; word = Cells.word(cell)) {
                     if (!wait.spin()) { // a lock is held for nanoseconds, or for as long as a database takes to commit
                         wait.nap();
                     }

@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.transactors.actor.Mailbox;
 import io.transactors.internal.block.Blocks;
 import io.transactors.internal.cell.Cell;
-import io.transactors.internal.cell.CellAccess;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.rerun.Settings;
 import io.transactors.testing.Actors.Step;
@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 
 /** A plain commit looks for waiters once, on taking the lock. One that registers after that must notice by itself. */
 class LateWaiterTest {
-    private final Cell cell = new Cell("late", null, 0);
+    private final Cell cell = new Cell(null, 0);
     private final CountDownLatch locked = new CountDownLatch(1);
 
     @Test
@@ -49,7 +49,7 @@ class LateWaiterTest {
         if (Txn.current().readBits(cell) != 0) {
             return true;
         }
-        assertThat(CellAccess.tryLock(cell, cell.word)).isTrue();
+        assertThat(Cells.tryLock(cell, Cells.word(cell))).isTrue();
         locked.countDown();
         return false;
     }
@@ -57,11 +57,11 @@ class LateWaiterTest {
     private void assertWakes(Step waiter) {
         Task<Void> task = spawn(waiter);
         await(locked);
-        awaitTrue("the waiter to register", () -> cell.watchers != null);
+        awaitTrue("the waiter to register", () -> Cells.watchers(cell) != null);
         LockSupport.parkNanos(
                 20_000_000); // outlasts the timed sleeps with which a wait begins, which would hide a loss
         task.awaitBlocked();
-        CellAccess.publish(cell, null, 1, Clock.tick());
+        Cells.publish(cell, null, 1, Clock.tick());
         task.join();
     }
 }
