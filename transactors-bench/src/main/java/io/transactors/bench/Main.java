@@ -13,8 +13,10 @@ import io.transactors.bench.measure.WrongAnswerException;
 import io.transactors.bench.memory.MemoryCommand;
 import io.transactors.bench.mergeable.MergeableCommand;
 import io.transactors.bench.overhead.OverheadCommand;
+import io.transactors.bench.page.PageCommand;
 import io.transactors.bench.peers.PeersCommand;
 import io.transactors.bench.server.ServerCommand;
+import io.transactors.bench.targets.TargetsCommand;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -37,9 +39,11 @@ import picocli.CommandLine.Option;
             LongBlocksCommand.class,
             LoadCommand.class,
             AllCommand.class,
+            TargetsCommand.class,
             PeersCommand.class,
             MemoryCommand.class,
             DurableCommand.class,
+            PageCommand.class,
         })
 public final class Main {
     @Option(

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 class DurableTest {
     @Test
     void thePartsGetTheirAnswersRightOnSqlite() {
-        Run run = Run.of("durable", "transfers", "latency", "jvms", "sizes", "--scale=tiny", "--turns=1");
+        Run run = Run.of("durable", "transfers", "latency", "jvms", "sizes", "--tiny", "--turns=1");
         assertThat(run.exit()).as(run.err()).isZero();
         assertThat(run.out())
                 .contains("one hot key", "to another JVM", "three JVMs", "to set a timer")
@@ -19,7 +19,7 @@ class DurableTest {
     void aBacklogIsComparedWithDbSchedulerOnPostgres() {
         String url = System.getenv("TRANSACTORS_PG_URL");
         assumeTrue(url != null, "TRANSACTORS_PG_URL is not set");
-        Run run = Run.of("durable", "backlog", "--scale=tiny", "--turns=1", "--jdbc-url", url);
+        Run run = Run.of("durable", "backlog", "--tiny", "--turns=1", "--jdbc-url", url);
         assertThat(run.exit()).as(run.err()).isZero();
         assertThat(run.out()).contains("db-scheduler, 10 tasks").doesNotContain("NaN");
     }

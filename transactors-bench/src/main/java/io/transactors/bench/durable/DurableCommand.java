@@ -2,6 +2,7 @@ package io.transactors.bench.durable;
 
 import io.transactors.bench.input.BadInputException;
 import io.transactors.bench.measure.Scale;
+import io.transactors.bench.measure.ScaleOptions;
 import io.transactors.bench.report.Report;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -12,6 +13,7 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -41,22 +43,20 @@ public final class DurableCommand implements Callable<Integer> {
     @Nullable
     String url;
 
-    @Option(
-            names = "--scale",
-            paramLabel = "SCALE",
-            description = "full, quick, or tiny, which only checks the answers.")
-    Scale scale = Scale.FULL;
+    @Mixin
+    ScaleOptions size = new ScaleOptions();
 
     @Option(names = "--turns", paramLabel = "N", description = "Samples of each variant (default: 5).")
     int turns = 5;
 
-    @Option(names = "--out", paramLabel = "FOLDER", description = "Also writes CSV files to this folder.")
+    @Option(names = "--out", paramLabel = "FOLDER", description = "Also writes the tables to this folder.")
     @Nullable
     Path folder;
 
     @Override
     public Integer call() throws IOException, SQLException, InterruptedException {
         BadInputException.requireRange("--turns", turns, 1, MOST_TURNS);
+        Scale scale = size.scale();
         Report report = new Report(Objects.requireNonNull(spec).commandLine().getOut(), folder);
         report.machine(database() + ", samples of each variant: " + turns + ".");
         Bench bench = new Bench(url, scale, turns, report);

@@ -6,23 +6,31 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** A location of the plain TL2, with its versioned lock. Versions are even, and the low bit is the lock. */
-public final class Tl2Cell {
+public abstract sealed class Tl2Cell {
+    /** A location that holds 64 bits. */
+    public static final class Word extends Tl2Cell {
+        volatile long bits;
+    }
+
+    /** A location that holds an object. */
+    public static final class Ref extends Tl2Cell {
+        volatile @Nullable Object value;
+    }
+
     static final long LOCKED = 1;
 
-    private static final VarHandle WORD = handle("word", long.class);
-    private static final VarHandle BITS = handle("bits", long.class);
-    private static final VarHandle VALUE = handle("value", Object.class);
+    private static final VarHandle WORD = handle(Tl2Cell.class, "word", long.class);
+    private static final VarHandle BITS = handle(Word.class, "bits", long.class);
+    private static final VarHandle VALUE = handle(Ref.class, "value", Object.class);
 
     final int hash = ThreadLocalRandom.current().nextInt();
     volatile long word;
-    volatile long bits;
-    volatile @Nullable Object value;
 
     Tl2Cell() {}
 
-    private static VarHandle handle(String field, Class<?> type) {
+    private static VarHandle handle(Class<?> owner, String field, Class<?> type) {
         try {
-            return MethodHandles.lookup().findVarHandle(Tl2Cell.class, field, type);
+            return MethodHandles.lookup().findVarHandle(owner, field, type);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError(field, e);
         }
@@ -39,10 +47,10 @@ public final class Tl2Cell {
 
     /** Release stores suffice: a reader that sees the new version, which is stored last, sees the contents. */
     void publish(long newBits, @Nullable Object newValue, long version) {
-        if (newValue == null) {
-            BITS.setRelease(this, newBits);
+        if (this instanceof Word cell) {
+            BITS.setRelease(cell, newBits);
         } else {
-            VALUE.setRelease(this, newValue);
+            VALUE.setRelease((Ref) this, newValue);
         }
         WORD.setRelease(this, version);
     }

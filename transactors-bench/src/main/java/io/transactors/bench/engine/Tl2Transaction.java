@@ -28,7 +28,7 @@ final class Tl2Transaction {
     @SuppressWarnings("StaticAssignmentOfThrowable") // it carries no state
     private static final Conflict CONFLICT = new Conflict();
 
-    private static final Tl2Cell NO_CELL = new Tl2Cell();
+    private static final Tl2Cell NO_CELL = new Tl2Cell.Word();
     private static final AtomicLong CLOCK = new AtomicLong();
     private static final long TICK = 2;
     private static final int INITIAL_CAPACITY = 16;
@@ -56,7 +56,7 @@ final class Tl2Transaction {
         snapshot = CLOCK.get();
     }
 
-    long readBits(Tl2Cell cell) {
+    long readBits(Tl2Cell.Word cell) {
         Write own = find(cell);
         if (own != null) {
             return own.bits;
@@ -68,7 +68,7 @@ final class Tl2Transaction {
     }
 
     @Nullable
-    Object readValue(Tl2Cell cell) {
+    Object readValue(Tl2Cell.Ref cell) {
         Write own = find(cell);
         if (own != null) {
             return own.value;
@@ -121,7 +121,6 @@ final class Tl2Transaction {
         Write write = writes[writeCount++];
         write.cell = cell;
         write.slot = slot;
-        write.value = null;
         index[slot] = writeCount;
         filter |= 1L << cell.hash;
         return write;

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** A child JVM that runs one variant on request, and is idle in between. {@link JvmMain} is the other end. */
 final class Jvm<V extends Enum<V>> implements AutoCloseable {
@@ -19,24 +20,24 @@ final class Jvm<V extends Enum<V>> implements AutoCloseable {
     private final V variant;
     private final Process process;
     private final ObjectOutputStream requests;
-    private final ObjectInputStream replies;
+    private @Nullable ObjectInputStream replies;
 
-    Jvm(V variant, Plan plan) {
+    /** Does not wait for the JVM, so that several start at once. */
+    Jvm(V variant, Plan plan, String classPath) {
         this.variant = variant;
         try {
-            process = new ProcessBuilder(command(plan)).start();
+            process = new ProcessBuilder(command(plan, classPath)).start();
             Thread relay = new Thread(this::relayErrors, "errors of " + variant);
             relay.setDaemon(true);
             relay.start();
             requests = new ObjectOutputStream(process.getOutputStream());
             requests.flush();
-            replies = new ObjectInputStream(process.getInputStream());
         } catch (IOException e) {
             throw new UncheckedIOException("The JVM for " + variant + " did not start", e);
         }
     }
 
-    private static List<String> command(Plan plan) {
+    private static List<String> command(Plan plan, String classPath) {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         int heap = plan.pace().heapMegabytes();
@@ -45,10 +46,10 @@ final class Jvm<V extends Enum<V>> implements AutoCloseable {
         command.addAll(List.of("-Xlog:disable", "-Xlog:all=warning:stderr", "-XX:+DisplayVMOutputToStderr"));
         command.add(plan.scale() == Scale.TINY ? "-XX:TieredStopAtLevel=1" : "-XX:+AlwaysPreTouch");
         if (Runtime.version().feature() >= FIRST_JAVA_WITH_UNSAFE_OPTION) {
-            command.add("--sun-misc-unsafe-memory-access=allow"); // JMH and several peers use Unsafe
+            command.add("--sun-misc-unsafe-memory-access=allow"); // several peers use Unsafe
         }
         command.addAll(plan.jvmArguments());
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), JvmMain.class.getName()));
+        command.addAll(List.of("-cp", classPath, JvmMain.class.getName()));
         return command;
     }
 
@@ -66,11 +67,23 @@ final class Jvm<V extends Enum<V>> implements AutoCloseable {
 
     /** Runs the workload until {@code millis} have passed, and at least once, and returns the mean of those runs. */
     Outcome run(Workload<V> workload, int millis) {
-        String where = workload.name() + " on " + variant;
+        return ask(new JvmMain.Request<>(workload, variant, millis, 0));
+    }
+
+    /** Runs the workload for {@code millis}, and for up to {@code extraMillis} more while the compiler is busy. */
+    void warmUp(Workload<V> workload, int millis, int extraMillis) {
+        ask(new JvmMain.Request<>(workload, variant, millis, extraMillis));
+    }
+
+    private Outcome ask(JvmMain.Request<V> request) {
+        String where = request.workload().name() + " on " + variant;
         Object reply;
         try {
-            requests.writeObject(new JvmMain.Request<>(workload, variant, millis));
+            requests.writeObject(request);
             requests.flush();
+            if (replies == null) {
+                replies = new ObjectInputStream(process.getInputStream());
+            }
             reply = replies.readObject();
         } catch (IOException | ClassNotFoundException e) {
             throw new IllegalStateException("The JVM ended while it ran " + where, e);

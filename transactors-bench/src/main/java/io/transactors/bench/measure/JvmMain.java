@@ -9,15 +9,13 @@ import java.io.ObjectOutputStream;
 import java.io.PrintWriter;
 import java.io.Serializable;
 import java.io.StringWriter;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 
 /** The program of a child JVM: it answers its parent's requests until its standard input ends. */
 final class JvmMain {
-    record Request<V extends Enum<V>>(Workload<V> workload, V variant, int millis) implements Serializable {}
+    record Request<V extends Enum<V>>(Workload<V> workload, V variant, int millis, int extraMillis)
+            implements Serializable {}
 
     private final Map<Workload<?>, Trial> trials = new HashMap<>();
 
@@ -54,12 +52,9 @@ final class JvmMain {
                 trial = request.workload().prepare(request.variant());
                 trials.put(request.workload(), trial);
             }
-            long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(request.millis());
-            List<Outcome> runs = new ArrayList<>();
-            do {
-                runs.add(trial.run());
-            } while (System.nanoTime() - end < 0);
-            return Outcome.mean(runs);
+            Outcome outcome = trial.repeat(request.millis());
+            WarmUp.finish(trial, request.extraMillis());
+            return outcome;
         } catch (WrongAnswerException | BadInputException expected) {
             return expected;
         } catch (Exception | Error failure) {

@@ -16,6 +16,12 @@ public final class Results<V> {
     private final Map<Key<V>, List<Outcome>> samples = new HashMap<>();
     private final Map<Workload<V>, Outcome> firsts = new HashMap<>();
 
+    private final int turnsInAFork;
+
+    Results(int turnsInAFork) {
+        this.turnsInAFork = turnsInAFork;
+    }
+
     void add(V variant, Workload<V> workload, Outcome outcome) {
         outcome.requireAnswerOf(firsts.computeIfAbsent(workload, any -> outcome), workload.name() + " on " + variant);
         samples.computeIfAbsent(new Key<>(variant, workload), any -> new ArrayList<>())
@@ -40,10 +46,39 @@ public final class Results<V> {
         return ratio(samples(variant, workload), samples(variant, baseline));
     }
 
+    public Comparison compare(V ours, V theirs, Workload<V> workload) {
+        return Comparison.of(nanos(ours, workload), nanos(theirs, workload), turnsInAFork);
+    }
+
+    /** Compares the factors by which the two slow down from {@code small} to {@code large}. */
+    public Comparison compareGrowth(V ours, V theirs, Workload<V> small, Workload<V> large) {
+        return Comparison.of(
+                ratios(samples(ours, large), samples(ours, small)),
+                ratios(samples(theirs, large), samples(theirs, small)),
+                turnsInAFork);
+    }
+
+    /** Whether the variant has samples of the workload. */
+    public boolean has(V variant, Workload<V> workload) {
+        return samples.containsKey(new Key<>(variant, workload));
+    }
+
+    void forget(V variant) {
+        samples.keySet().removeIf(key -> key.variant().equals(variant));
+    }
+
+    private double[] nanos(V variant, Workload<V> workload) {
+        return samples(variant, workload).stream().mapToDouble(Outcome::nanos).toArray();
+    }
+
     private static Spread ratio(List<Outcome> above, List<Outcome> below) {
-        return Spread.of(IntStream.range(0, above.size())
+        return Spread.of(ratios(above, below));
+    }
+
+    private static double[] ratios(List<Outcome> above, List<Outcome> below) {
+        return IntStream.range(0, above.size())
                 .mapToDouble(turn -> above.get(turn).nanos() / below.get(turn).nanos())
-                .toArray());
+                .toArray();
     }
 
     private List<Outcome> samples(V variant, Workload<V> workload) {

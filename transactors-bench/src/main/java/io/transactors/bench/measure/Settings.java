@@ -10,6 +10,7 @@ import java.util.Locale;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -22,11 +23,8 @@ public final class Settings {
     @Nullable
     CommandSpec spec;
 
-    @Option(names = "--quick", description = "Smaller inputs and fewer samples.")
-    boolean quick;
-
-    @Option(names = "--tiny", description = "Only checks the answers; the times mean nothing.")
-    boolean tiny;
+    @Mixin
+    ScaleOptions scale = new ScaleOptions();
 
     @Option(names = "--forks", paramLabel = "N", description = "JVMs for each variant.")
     @Nullable
@@ -42,15 +40,12 @@ public final class Settings {
             description = "An argument for the measured JVMs. May be repeated.")
     List<String> jvmArguments = new ArrayList<>();
 
-    @Option(names = "--out", paramLabel = "FOLDER", description = "Also writes CSV files and charts to this folder.")
+    @Option(names = "--out", paramLabel = "FOLDER", description = "Also writes the tables and charts to this folder.")
     @Nullable
     Path folder;
 
     public Scale scale() {
-        if (quick && tiny) {
-            throw new BadInputException("Give either --quick or --tiny, not both.");
-        }
-        return tiny ? Scale.TINY : quick ? Scale.QUICK : Scale.FULL;
+        return scale.scale();
     }
 
     /** The command's {@code usual} pace, with the user's changes. */

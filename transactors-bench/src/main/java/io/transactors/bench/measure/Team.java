@@ -19,11 +19,7 @@ public final class Team implements AutoCloseable {
 
     public Team(int size) {
         this.size = size;
-        pool = Executors.newFixedThreadPool(size, task -> {
-            Thread thread = new Thread(task, "worker");
-            thread.setDaemon(true);
-            return thread;
-        });
+        pool = Executors.newFixedThreadPool(size, Worker::new);
     }
 
     /** The nanoseconds that {@code size} new threads take for {@code task}. They start together, once all exist. */

@@ -1,23 +1,33 @@
 package io.transactors.bench.measure;
 
+import java.io.File;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.BiPredicate;
 
 /** Measures variants in turns. Each has a JVM of its own, so that none shapes another's compiled code or heap. */
 public final class Turns<V extends Enum<V>> {
     private final String title;
     private final Plan plan;
     private final List<V> variants;
-    private final Results<V> results = new Results<>();
+    private final Results<V> results;
+    private final Map<V, Path> firstOnClassPath = new HashMap<>();
+    private BiPredicate<V, Results<V>> outclassed = (variant, soFar) -> false;
     private int coldMillis;
+    private int extraMillis;
+    private int fork;
     private int done;
     private int total;
 
     public Turns(String title, Plan plan, List<V> variants) {
         this.title = title;
         this.plan = plan;
-        this.variants = variants;
+        this.variants = new ArrayList<>(variants);
+        results = new Results<>(plan.pace().turns());
         coldMillis = plan.pace().coldMillis();
     }
 
@@ -27,20 +37,41 @@ public final class Turns<V extends Enum<V>> {
         return this;
     }
 
+    /** Lets each warm-up go on for up to {@code millis} more, while the compiler is busy. */
+    public Turns<V> awaitingCompilerFor(int millis) {
+        extraMillis = millis;
+        return this;
+    }
+
+    /** Makes the variant's JVMs take their classes from {@code jar} if it has them. */
+    public Turns<V> preferring(V variant, Path jar) {
+        firstOnClassPath.put(variant, jar);
+        return this;
+    }
+
+    /** Drops the variants that pass this test after a round of JVMs, with their samples. */
+    public Turns<V> dropping(BiPredicate<V, Results<V>> test) {
+        outclassed = test;
+        return this;
+    }
+
     public Results<V> measure(List<? extends Workload<V>> workloads) {
         return measure(workloads, List.of());
     }
 
     /** As {@link #measure(List)}. Each JVM runs the {@code probes} once and last, since they carry instruments. */
     public Results<V> measure(List<? extends Workload<V>> workloads, List<? extends Workload<V>> probes) {
-        total = plan.pace().forks() * (visits(workloads) * (1 + plan.pace().turns()) + visits(probes));
-        for (int fork = 0; fork < plan.pace().forks(); fork++) {
+        for (fork = 0; fork < plan.pace().forks(); fork++) {
+            done = 0;
+            total = visits(workloads) * (1 + plan.pace().turns()) + visits(probes);
             List<Jvm<V>> jvms = new ArrayList<>();
             try {
                 for (V variant : variants) {
-                    jvms.add(new Jvm<>(variant, plan));
+                    jvms.add(new Jvm<>(variant, plan, classPath(variant)));
                 }
-                warmUp(jvms, workloads);
+                if (plan.scale() != Scale.TINY) {
+                    warmUp(jvms, workloads);
+                }
                 for (int turn = 0; turn < plan.pace().turns(); turn++) {
                     Collections.rotate(jvms, 1);
                     sample(jvms, workloads);
@@ -52,8 +83,18 @@ public final class Turns<V extends Enum<V>> {
             } finally {
                 jvms.forEach(Jvm::close);
             }
+            List<V> dropped = variants.stream()
+                    .filter(variant -> outclassed.test(variant, results))
+                    .toList();
+            variants.removeAll(dropped);
+            dropped.forEach(results::forget);
         }
         return results;
+    }
+
+    private String classPath(V variant) {
+        Path first = firstOnClassPath.get(variant);
+        return (first == null ? "" : first + File.pathSeparator) + System.getProperty("java.class.path");
     }
 
     private void warmUp(List<Jvm<V>> jvms, List<? extends Workload<V>> workloads) {
@@ -61,7 +102,7 @@ public final class Turns<V extends Enum<V>> {
             int millis =
                     workload.equals(workloads.get(0)) ? coldMillis : plan.pace().warmUpMillis();
             for (Jvm<V> jvm : able(jvms, workload)) {
-                jvm.run(workload, millis);
+                jvm.warmUp(workload, millis, extraMillis);
                 advance(workload);
             }
         }
@@ -89,6 +130,8 @@ public final class Turns<V extends Enum<V>> {
 
     private void advance(Workload<V> workload) {
         done++;
-        plan.progress().show(() -> title + ": " + done + " of " + total + " (" + workload.name() + ")");
+        plan.progress()
+                .show(() -> title + ", round " + (fork + 1) + " of "
+                        + plan.pace().forks() + ": " + done + " of " + total + " (" + workload.name() + ")");
     }
 }

@@ -8,7 +8,9 @@ import io.transactors.bench.measure.Settings;
 import io.transactors.bench.measure.Turns;
 import io.transactors.bench.report.Report;
 import io.transactors.bench.report.Table;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,11 +52,26 @@ public final class MemoryCommand implements Runnable {
                         : "On this Java a transactor has a platform thread, whose stack is outside the heap.");
     }
 
+    /** The live bytes of a {@code TLong} and of a {@code TRef}, by name. */
+    public static Map<String, Long> bytesOfRefs(Settings settings) {
+        Plan plan = settings.plan(PACE, 1);
+        int count = plan.scale().pick(10_000, 1_000_000, 1_000_000);
+        List<Census> censuses = List.of(new Census(Census.Kind.TLONG, count), new Census(Census.Kind.TREF, count));
+        Results<Mode> results = new Turns<>("ref", plan, List.of(Mode.ORDINARY)).measure(censuses);
+        Map<String, Long> bytes = new LinkedHashMap<>();
+        censuses.forEach(census -> bytes.put(census.name(), Math.round(bytes(results, census) / count)));
+        return bytes;
+    }
+
+    private static double bytes(Results<Mode> results, Census census) {
+        return results.spread(Mode.ORDINARY, census, outcome -> outcome.count(Census.BYTES))
+                .median();
+    }
+
     private static void measure(List<Census> censuses, Plan plan, Table table) {
         Results<Mode> results = new Turns<>("memory", plan, List.of(Mode.ORDINARY)).measure(censuses);
         for (Census census : censuses) {
-            double bytes = results.spread(Mode.ORDINARY, census, outcome -> outcome.count(Census.BYTES))
-                    .median();
+            double bytes = bytes(results, census);
             table.add(
                     census.name(),
                     census.count(),

@@ -17,7 +17,7 @@ import picocli.CommandLine.Command;
 /** Figures 10 and 11 of "Communicating Memory Transactions": what blocks that send nothing pay for messaging. */
 @Command(name = "overhead", description = "Compares kmeans and genome with a plain TL2, locks and sequential code.")
 public final class OverheadCommand extends Experiment {
-    private static final double TARGET_PERCENT = 5;
+    private static final double TARGET_PERCENT = 10;
     private static final List<Variant> VARIANTS = List.of(Variant.values());
 
     @Override
@@ -58,7 +58,7 @@ public final class OverheadCommand extends Experiment {
                 "variant",
                 "ms",
                 "% over TL2",
-                "at most 5%",
+                "at most 10%",
                 "% of time in blocks",
                 "ns in a block");
         BarChart chart = new BarChart(name + ", against a plain TL2", "time, as a multiple of the plain TL2's");

@@ -8,6 +8,8 @@ import io.transactors.bench.peers.library.ActorLibrary.Pair;
 import io.transactors.bench.peers.library.MemoryLibrary;
 import io.transactors.bench.peers.library.Pipe;
 import io.transactors.bench.peers.library.Tally;
+import io.transactors.merge.Counter;
+import io.transactors.stm.Stm;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -36,6 +38,23 @@ final class Fixtures {
         @Override
         public void finish(long batches, int times) {
             expect("the counter", OPENING_BALANCE + batches * times, accounts.balance(0));
+        }
+    }
+
+    /** As {@link Increments}, on a mergeable counter. */
+    static final class Additions implements Fixture {
+        private final Counter counter = new Counter();
+
+        @Override
+        public void run(int thread, int times) {
+            for (int i = 0; i < times; i++) {
+                Stm.atomic(() -> counter.add(1));
+            }
+        }
+
+        @Override
+        public void finish(long batches, int times) {
+            expect("the counter", batches * times, counter.get());
         }
     }
 
@@ -91,12 +110,11 @@ final class Fixtures {
     }
 
     static final class Lookups implements Fixture {
-        private static final int KEYS = 10_000;
-
-        private final Integer[] keys = IntStream.range(0, KEYS).boxed().toArray(Integer[]::new);
+        private final Integer[] keys;
         private final Tally tally;
 
-        Lookups(MemoryLibrary.WithMap library) {
+        Lookups(MemoryLibrary.WithMap library, int count) {
+            keys = IntStream.range(0, count).boxed().toArray(Integer[]::new);
             tally = library.tally(keys);
         }
 
@@ -112,7 +130,7 @@ final class Fixtures {
         }
     }
 
-    /** JMH's threads produce. The consumers are not JMH's, because one that it stopped would block a producer. */
+    /** The timed threads produce. The consumers run to the end, because one that stopped would block a producer. */
     static final class HandOffs implements Fixture {
         private final Pipe pipe;
         private final List<FutureTask<Long>> consumers = new ArrayList<>();

@@ -10,11 +10,15 @@ import io.transactors.bench.peers.library.ScalaStm;
 import io.transactors.bench.peers.library.TransactorsActors;
 import io.transactors.bench.peers.library.TransactorsMemory;
 import io.transactors.bench.peers.library.ZioStm;
+import java.util.List;
 import java.util.Locale;
 
 /** The libraries that are compared. Only the JVM that measures one loads it. */
 public enum Peer {
     TRANSACTORS("Transactors"),
+    /** Transactors in a second JVM, on the plain form of an operation. */
+    ITSELF("plain form"),
+    RELEASE(ReleaseJar.VERSION),
     MULTIVERSE("Multiverse"),
     SCALASTM("ScalaSTM"),
     CLOJURE("Clojure"),
@@ -22,6 +26,8 @@ public enum Peer {
     JDK("JDK"),
     PEKKO("Pekko"),
     PEKKO_CONFINED("Pekko confined");
+
+    static final List<Peer> OTHER_STMS = List.of(MULTIVERSE, SCALASTM, CLOJURE, ZIO);
 
     final String label;
 
@@ -31,12 +37,12 @@ public enum Peer {
 
     /** Whether it counts as a rival. The JDK's locks and collections only show the limit. */
     boolean competes() {
-        return this != TRANSACTORS && this != JDK;
+        return OTHER_STMS.contains(this) || this == PEKKO || this == PEKKO_CONFINED;
     }
 
     MemoryLibrary memory() {
         return switch (this) {
-            case TRANSACTORS -> new TransactorsMemory();
+            case TRANSACTORS, ITSELF, RELEASE -> new TransactorsMemory();
             case MULTIVERSE -> new Multiverse();
             case SCALASTM -> new ScalaStm();
             case CLOJURE -> new ClojureRefs();
@@ -48,7 +54,7 @@ public enum Peer {
 
     ActorLibrary actors() {
         return switch (this) {
-            case TRANSACTORS -> new TransactorsActors();
+            case TRANSACTORS, ITSELF, RELEASE -> new TransactorsActors();
             case PEKKO -> Pekko.shared();
             case PEKKO_CONFINED -> Pekko.confined();
             default -> throw new IllegalArgumentException(label + " has no actors");

@@ -1,14 +1,25 @@
 package io.transactors.bench.peers;
 
+import io.transactors.bench.measure.Comparison;
 import io.transactors.bench.measure.Outcome;
 import io.transactors.bench.measure.Results;
 import io.transactors.bench.report.Spread;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 
-/** One operation at one width, as measured on each of the {@code entrants}. */
-record Race(JmhRun run, List<Peer> entrants, Results<Peer> results) {
-    Operation operation() {
+/** One operation at one width, as measured. */
+public final class Race {
+    private final TimedRun run;
+    private final Results<Peer> results;
+
+    Race(TimedRun run, Results<Peer> results) {
+        this.run = run;
+        this.results = results;
+    }
+
+    public Operation operation() {
         return run.operation();
     }
 
@@ -16,13 +27,19 @@ record Race(JmhRun run, List<Peer> entrants, Results<Peer> results) {
         return run.width();
     }
 
+    List<Peer> entrants() {
+        return Arrays.stream(Peer.values())
+                .filter(peer -> results.has(peer, run))
+                .toList();
+    }
+
     Spread nanos(Peer peer) {
         return results.spread(peer, run, Outcome::nanos);
     }
 
     /** In whole bytes: a fraction is the harness's own. */
-    long bytes(Peer peer) {
-        return Math.round(results.spread(peer, run, outcome -> outcome.count(JmhRun.BYTES))
+    public long bytes(Peer peer) {
+        return Math.round(results.spread(peer, run, outcome -> outcome.count(TimedRun.BYTES))
                 .median());
     }
 
@@ -31,11 +48,23 @@ record Race(JmhRun run, List<Peer> entrants, Results<Peer> results) {
         return results.ratio(other, peer, run);
     }
 
-    /** The entrants that compete with Transactors, the fastest first. */
-    List<Peer> rivals() {
-        return entrants.stream()
-                .filter(Peer::competes)
-                .sorted(Comparator.comparingDouble(peer -> nanos(peer).median()))
-                .toList();
+    Comparison against(Peer peer) {
+        return results.compare(Peer.TRANSACTORS, peer, run);
+    }
+
+    Comparison growthAgainst(Peer peer, Race smaller) {
+        return results.compareGrowth(Peer.TRANSACTORS, peer, smaller.run, run);
+    }
+
+    /** The fastest of the entrants that are among these peers. */
+    Optional<Peer> fastestOf(List<Peer> peers) {
+        return entrants().stream()
+                .filter(peers::contains)
+                .min(Comparator.comparingDouble(peer -> against(peer).theirs()));
+    }
+
+    /** The fastest entrant that competes with Transactors. */
+    Optional<Peer> fastestRival() {
+        return fastestOf(entrants().stream().filter(Peer::competes).toList());
     }
 }

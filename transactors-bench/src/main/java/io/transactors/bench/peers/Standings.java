@@ -2,7 +2,6 @@ package io.transactors.bench.peers;
 
 import io.transactors.bench.report.BarChart;
 import io.transactors.bench.report.Report;
-import io.transactors.bench.report.Spread;
 import io.transactors.bench.report.Table;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,14 +12,6 @@ import java.util.stream.Collectors;
 
 /** The tables and charts of a comparison. */
 record Standings(List<Race> races, Report report) {
-    /** On several threads, the aim is to be level with the fastest rival. */
-    private static final double TARGET_ON_THREADS = 1;
-
-    private static final double TARGET_FOR_TWO_PAIRS = 1.6;
-
-    /** A lambda that holds two refs, with compressed pointers. */
-    private static final int LAMBDA_BYTES = 24;
-
     void show() {
         List<Race> blocks =
                 races.stream().filter(race -> !race.operation().sendsMessages()).toList();
@@ -40,7 +31,9 @@ record Standings(List<Race> races, Report report) {
                     "Messages between two parties",
                     messages.stream().filter(race -> race.width() == 1).toList());
         }
-        targets();
+        Scoreboard targets = new Scoreboard();
+        targets.add(races);
+        report.table("peers-targets", targets.table());
     }
 
     private void tables(String kind, String width, List<Race> some) {
@@ -70,7 +63,7 @@ record Standings(List<Race> races, Report report) {
     /** The JDK is left out, because its bars would dwarf the differences between the others. */
     private void chart(String name, String title, List<Race> some) {
         List<Race> contested =
-                some.stream().filter(race -> !race.rivals().isEmpty()).toList();
+                some.stream().filter(race -> race.fastestRival().isPresent()).toList();
         if (contested.isEmpty()) {
             return;
         }
@@ -81,48 +74,8 @@ record Standings(List<Race> races, Report report) {
                     .forEach(peer -> chart.add(
                             race.operation().label,
                             peer.label,
-                            race.speed(peer, race.rivals().get(0))));
+                            race.speed(peer, race.fastestRival().orElseThrow())));
         }
         report.chart("peers-" + name, chart);
-    }
-
-    private void targets() {
-        Table table = new Table(
-                "Transactors against the fastest peer",
-                "workload",
-                "threads or pairs",
-                "against",
-                "times as fast",
-                "target",
-                "verdict");
-        for (Race race : races) {
-            boolean messages = race.operation().sendsMessages();
-            if (messages && race.width() > 1) {
-                Spread gain = race.results().ratioOfWorkloads(Peer.TRANSACTORS, onePair(race), race.run());
-                addTarget(table, race, "itself with one pair", gain, TARGET_FOR_TWO_PAIRS);
-                continue;
-            }
-            double target = race.width() == 1 ? race.operation().target : TARGET_ON_THREADS;
-            // Pekko's two set-ups suit different programs, so each gets its row.
-            race.rivals().stream()
-                    .limit(messages ? 2 : 1)
-                    .forEach(rival -> addTarget(table, race, rival.label, race.speed(Peer.TRANSACTORS, rival), target));
-        }
-        report.table("peers-targets", table);
-        for (Race race : races) {
-            if (race.operation() == Operation.TRANSFER && race.width() == 1) {
-                long bytes = race.bytes(Peer.TRANSACTORS);
-                report.note("A transfer allocates " + bytes + " bytes. The target is no more than its lambda's "
-                        + LAMBDA_BYTES + ": " + (bytes <= LAMBDA_BYTES ? "met." : "missed."));
-            }
-        }
-    }
-
-    private static JmhRun onePair(Race race) {
-        return new JmhRun(race.operation(), 1, race.run().batch(), race.run().millis());
-    }
-
-    private static void addTarget(Table table, Race race, String against, Spread speed, double target) {
-        table.add(race.operation().label, race.width(), against, speed, target, speed.verdictAtLeast(target));
     }
 }

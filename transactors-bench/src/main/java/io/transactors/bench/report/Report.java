@@ -3,13 +3,14 @@ package io.transactors.bench.report;
 import io.transactors.bench.input.BadInputException;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Where results go: tables to the terminal and, if the user named a folder, CSV files and charts to that folder. */
+/** Where results go: tables to the terminal and, if the user named a folder, tables and charts to that folder. */
 public final class Report {
     private final PrintWriter out;
     private final @Nullable Path folder;
@@ -30,7 +31,7 @@ public final class Report {
     public void machine(String settings) {
         String text = String.format(
                 Locale.ROOT,
-                "%s, %d processors, %s, %s %s.%n%s%nA figure is the median of its samples (lowest to highest).%n",
+                "%s, %d processors, %s, %s %s.%n%s%nUnless its table says otherwise, a figure is the median of its samples (lowest to highest).%n",
                 processor(),
                 Runtime.getRuntime().availableProcessors(),
                 System.getProperty("os.name"),
@@ -42,11 +43,14 @@ public final class Report {
         out.flush();
     }
 
-    /** Prints the table, and saves it as {@code name.csv}. */
+    /** Prints the table, and saves it as {@code name.csv} and {@code name.md}. */
     public void table(String name, Table table) {
         table.print(out);
         out.flush();
         save(name + ".csv", table::save);
+        StringWriter markdown = new StringWriter();
+        table.print(new PrintWriter(markdown));
+        save(name + ".md", file -> Files.writeString(file, markdown.toString()));
     }
 
     /** Saves the chart as {@code name.png}. */

@@ -39,6 +39,10 @@ public final class Table {
         rows.add(List.of(cells));
     }
 
+    public boolean isEmpty() {
+        return rows.isEmpty();
+    }
+
     void print(PrintWriter out) {
         List<List<String>> lines = new ArrayList<>();
         lines.add(columns);

@@ -15,7 +15,7 @@ class FixturesTest {
     @ParameterizedTest
     @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "TRANSFER")
     void aBatchThatLeftNoTraceIsAWrongAnswer(Operation operation) throws InterruptedException {
-        Fixture fixture = operation.fixture(Peer.TRANSACTORS, 1);
+        Fixture fixture = operation.fixture(Peer.TRANSACTORS, 1, true);
         fixture.run(0, BATCH);
         assertThatThrownBy(() -> fixture.finish(2, BATCH)).isInstanceOf(WrongAnswerException.class);
     }

@@ -3,22 +3,14 @@ package io.transactors.bench.peers.library;
 import static io.transactors.stm.Stm.atomic;
 
 import io.transactors.actor.Address;
-import io.transactors.actor.Server;
 import io.transactors.actor.Transactor;
+import io.transactors.bench.measure.WrongAnswerException;
 import io.transactors.stm.TLong;
+import io.transactors.sync.Rendezvous;
 
 /** This library's servers and transactors. Each call and each round trip is a group of two transactions. */
 public final class TransactorsActors implements ActorLibrary {
     private static final String NEXT = "next";
-
-    private static final class CountingServer extends Server<String, Long> {
-        private final TLong count = TLong.of(0);
-
-        @Override
-        protected Long handle(String request) {
-            return count.add(1);
-        }
-    }
 
     /** Its requests are the address to answer to. */
     private static final class Answerer extends Transactor<Address<Object>> {
@@ -55,6 +47,29 @@ public final class TransactorsActors implements ActorLibrary {
         }
     }
 
+    /** Offers its own count at each meeting, and answers a batch with the last that its partner offered. */
+    private static final class Swapper extends Transactor<Batch> {
+        private final Rendezvous<Long> rendezvous;
+
+        Swapper(Rendezvous<Long> rendezvous) {
+            this.rendezvous = rendezvous;
+        }
+
+        @Override
+        protected void run() {
+            long swaps = 0;
+            while (true) {
+                Batch batch = receive();
+                long theirs = 0;
+                for (int i = 0; i < batch.size(); i++) {
+                    Long mine = ++swaps;
+                    theirs = atomic(() -> rendezvous.swap(mine).get(0));
+                }
+                batch.count().complete(theirs);
+            }
+        }
+    }
+
     private static final class Sink extends Transactor<Object> {
         @Override
         protected void run() {
@@ -71,22 +86,7 @@ public final class TransactorsActors implements ActorLibrary {
 
     @Override
     public Pair call(int number) {
-        CountingServer server = new CountingServer();
-        return new Pair() {
-            @Override
-            public long exchange(int times) {
-                long count = 0;
-                for (int i = 0; i < times; i++) {
-                    count = atomic(() -> server.call(NEXT));
-                }
-                return count;
-            }
-
-            @Override
-            public void close() {
-                server.close();
-            }
-        };
+        return TransactorsCalls.plain();
     }
 
     @Override
@@ -129,6 +129,32 @@ public final class TransactorsActors implements ActorLibrary {
             @Override
             public void close() {
                 sink.close();
+            }
+        };
+    }
+
+    /** Two transactors that swap values, each in a block. */
+    public static Pair rendezvous() {
+        Rendezvous<Long> rendezvous = new Rendezvous<>(2);
+        Swapper left = new Swapper(rendezvous);
+        Swapper right = new Swapper(rendezvous);
+        left.start();
+        right.start();
+        return new Pair() {
+            @Override
+            public long exchange(int times) {
+                Batch first = new Batch(times);
+                Batch second = new Batch(times);
+                left.send(first);
+                right.send(second);
+                WrongAnswerException.expect("the count that the partner saw", first.await(), second.await());
+                return first.await();
+            }
+
+            @Override
+            public void close() {
+                left.close();
+                right.close();
             }
         };
     }
