@@ -7,6 +7,8 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BiPredicate;
 
 /** Measures variants in turns. Each has a JVM of its own, so that none shapes another's compiled code or heap. */
@@ -98,13 +100,39 @@ public final class Turns<V extends Enum<V>> {
     }
 
     private void warmUp(List<Jvm<V>> jvms, List<? extends Workload<V>> workloads) {
+        boolean together = extraMillis > 0;
+        if (together) {
+            compileTogether(jvms, workloads);
+        }
         for (Workload<V> workload : workloads) {
-            int millis =
-                    workload.equals(workloads.get(0)) ? coldMillis : plan.pace().warmUpMillis();
+            int millis = workload.equals(workloads.get(0)) && !together
+                    ? coldMillis
+                    : plan.pace().warmUpMillis();
             for (Jvm<V> jvm : able(jvms, workload)) {
                 jvm.warmUp(workload, millis, extraMillis);
                 advance(workload);
             }
+        }
+    }
+
+    /**
+     * A cold JVM mostly waits for its one optimizing compiler thread, so there is room for one on each processor. Each
+     * must still warm up alone afterwards, as its threads then meet in other ways.
+     */
+    private void compileTogether(List<Jvm<V>> jvms, List<? extends Workload<V>> workloads) {
+        Queue<Jvm<V>> cold = new ConcurrentLinkedQueue<>(jvms);
+        try (Team team = new Team(Runtime.getRuntime().availableProcessors())) {
+            team.run(thread -> {
+                for (Jvm<V> jvm = cold.poll(); jvm != null; jvm = cold.poll()) {
+                    int millis = coldMillis;
+                    for (Workload<V> workload : workloads) {
+                        if (workload.runsOn(jvm.variant())) {
+                            jvm.warmUp(workload, millis, extraMillis);
+                            millis = 0;
+                        }
+                    }
+                }
+            });
         }
     }
 

@@ -7,8 +7,8 @@ import java.util.concurrent.TimeUnit;
 
 /** Ends a warm-up when the compiler has ended its work, which takes some libraries far longer than others. */
 final class WarmUp {
-    private static final int SLICE_MILLIS = 100;
-    private static final int QUIET_COMPILER_MILLIS = 20;
+    private static final int SLICE_MILLIS = 40;
+    private static final int QUIET_COMPILER_MILLIS = 25;
 
     /** The system counts a process's time in ticks of 10 ms, so a pause must span several. */
     private static final int PAUSE_MILLIS = 30;
@@ -34,7 +34,7 @@ final class WarmUp {
         do {
             before = processMillis();
             Thread.sleep(PAUSE_MILLIS);
-        } while (processMillis() - before > PAUSE_MILLIS / 2 && System.nanoTime() - end < 0);
+        } while (processMillis() > before && System.nanoTime() - end < 0);
     }
 
     private static long compilerMillis() {

@@ -6,6 +6,7 @@ import io.transactors.bench.measure.Pace;
 import io.transactors.bench.measure.Plan;
 import io.transactors.bench.measure.Results;
 import io.transactors.bench.measure.Scale;
+import io.transactors.bench.measure.Settings;
 import io.transactors.bench.measure.Turns;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,14 +22,20 @@ public final class OverheadTargets {
 
     private OverheadTargets() {}
 
-    public static Pace pace(Scale scale) {
-        return scale.pick(
-                new Pace(1, 1, 0, 0, 0, 128), new Pace(1, 24, 600, 100, 40, 512), new Pace(8, 12, 600, 100, 40, 512));
+    /** Two threads that contend differ so much from JVM to JVM that an interval of 5% takes many. */
+    private static Plan plan(Settings settings, int forks, int heapMegabytes) {
+        Pace pace = settings.scale()
+                .pick(
+                        new Pace(1, 1, 0, 0, 0, 128),
+                        new Pace(1, 32, 300, 0, 10, heapMegabytes),
+                        new Pace(forks, 16, 300, 0, 10, heapMegabytes));
+        return settings.plan(pace, Runtime.getRuntime().availableProcessors());
     }
 
     /** The comparison for each input, by its name. */
-    public static Map<String, Comparison> kmeans(Plan plan) {
-        int points = plan.scale().pick(64, 16_384, 16_384);
+    public static Map<String, Comparison> kmeans(Settings settings) {
+        Plan plan = plan(settings, 12, 128);
+        int points = plan.scale().pick(64, 4096, 4096);
         return compare(
                 "kmeans",
                 plan,
@@ -36,7 +43,8 @@ public final class OverheadTargets {
                         .map(k -> new Program.Clustering(new KmeansInput(points, 24, k))));
     }
 
-    public static Map<String, Comparison> genome(Plan plan) {
+    public static Map<String, Comparison> genome(Settings settings) {
+        Plan plan = plan(settings, 6, 512);
         Scale scale = plan.scale();
         return compare(
                 "genome",

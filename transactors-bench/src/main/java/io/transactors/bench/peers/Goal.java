@@ -25,7 +25,7 @@ record Goal(List<Peer> against, OptionalDouble leastSpeed) {
         }
         return switch (operation) {
             case INCREMENT -> List.of(beatOtherStms(1.3));
-            case TRANSFER -> List.of(beatOtherStms(1.75), show(Peer.JDK));
+            case TRANSFER -> List.of(beatOtherStms(1.75));
             case SUM -> List.of(beatOtherStms(2));
             case MAP -> List.of(beatOtherStms(2.5));
             case QUEUE -> List.of();

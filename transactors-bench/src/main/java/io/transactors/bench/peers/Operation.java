@@ -18,17 +18,17 @@ public enum Operation {
     MAP("map, 90% get", 1000),
     QUEUE("bounded queue", 2000),
     COUNTER("Counter.add", 1000),
-    LARGE_MAP("map of 100,000", 100_000),
-    HUGE_MAP("map of 1,000,000", 100_000),
-    CALL("call in a block", 20_000),
+    LARGE_MAP("map of 100,000", 50_000),
+    HUGE_MAP("map of 1,000,000", 50_000),
+    CALL("call in a block", 10_000),
     TIMED_CALL("timed call", 200),
     TIMED_BLOCK("call in a timed block", 200),
-    IN_PLACE_CALL("timed call, in place", 20_000),
-    IN_PLACE_BLOCK("timed block, in place", 20_000),
-    ROUND_TRIP("round trip in blocks", 4000),
-    RENDEZVOUS("rendezvous of two", 2000),
+    IN_PLACE_CALL("timed call, in place", 10_000),
+    IN_PLACE_BLOCK("timed block, in place", 10_000),
+    ROUND_TRIP("round trip in blocks", 2000),
+    RENDEZVOUS("rendezvous of two", 1000),
     SEND("one-way send", 50_000),
-    CONTROL("control: call", 20_000);
+    CONTROL("control: call", 10_000);
 
     private static final int KEYS = 10_000;
 
@@ -54,6 +54,7 @@ public enum Operation {
     Operation family() {
         return switch (this) {
             case HUGE_MAP -> LARGE_MAP;
+            case CONTROL -> CALL;
             case TIMED_BLOCK -> TIMED_CALL;
             case IN_PLACE_BLOCK -> IN_PLACE_CALL;
             default -> this;

@@ -23,10 +23,10 @@ import picocli.CommandLine.Option;
 /** Runs operations on peers, each family of operations in JVMs of its own. Its options say on which and how wide. */
 public final class Races {
     /** An STM that is this much slower than another, on every number of threads, will not turn out the fastest. */
-    private static final double OUTCLASSED = 1.4;
+    private static final double OUTCLASSED = 1.3;
 
-    private static final int HEAP_FOR_LARGE_MAPS = 768;
-    private static final int MOST_COMPILER_MILLIS = 2000;
+    private static final int HEAP_FOR_LARGE_MAPS = 512;
+    private static final int MOST_COMPILER_MILLIS = 3000;
 
     @Option(
             names = "--peers",
@@ -48,7 +48,7 @@ public final class Races {
     /** Many short turns, since a machine's speed drifts within seconds. */
     public static Pace pace(Scale scale) {
         return scale.pick(
-                new Pace(1, 1, 0, 0, 0, 128), new Pace(1, 12, 400, 50, 20, 256), new Pace(5, 8, 400, 50, 20, 256));
+                new Pace(1, 1, 0, 0, 0, 128), new Pace(1, 12, 200, 0, 20, 128), new Pace(4, 8, 200, 0, 20, 128));
     }
 
     /** Refuses bad options before anything is measured, and returns the thread counts as text. */

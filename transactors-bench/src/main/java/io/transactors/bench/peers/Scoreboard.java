@@ -59,7 +59,7 @@ public final class Scoreboard {
 
     private static String name(Peer peer, Race race) {
         if (peer == Peer.JDK) {
-            return race.operation().hasLargeMap() ? "ConcurrentHashMap" : "ReentrantLock";
+            return "ConcurrentHashMap";
         }
         if (peer != Peer.ITSELF) {
             return peer.label;

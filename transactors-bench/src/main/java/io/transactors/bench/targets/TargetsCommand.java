@@ -61,14 +61,12 @@ public final class TargetsCommand implements Runnable {
     }
 
     private void addOverheads(Scoreboard speeds) {
-        Plan plan = settings.plan(
-                OverheadTargets.pace(settings.scale()), Runtime.getRuntime().availableProcessors());
         Map<String, Comparison> results = new LinkedHashMap<>();
         if (rows.contains(Row.KMEANS)) {
-            results.putAll(OverheadTargets.kmeans(plan));
+            results.putAll(OverheadTargets.kmeans(settings));
         }
         if (rows.contains(Row.GENOME)) {
-            results.putAll(OverheadTargets.genome(plan));
+            results.putAll(OverheadTargets.genome(settings));
         }
         results.forEach((input, result) ->
                 speeds.add(input + ", ms", "plain TL2", result.inMillis(), OverheadTargets.LEAST_SPEED));
