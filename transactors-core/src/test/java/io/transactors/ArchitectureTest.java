@@ -1,5 +1,6 @@
 package io.transactors;
 
+import io.transactors.stm.TransactionalRef;
 import io.transactors.stm.TLong;
 import io.transactors.stm.TRef;
 import static java.util.stream.Collectors.counting;
@@ -97,7 +98,7 @@ class ArchitectureTest {
         assertThat(api())
                 .filteredOn(type -> !type.isAssignableTo(TransactionException.class))
                 .extracting(JavaClass::getSimpleName)
-                .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong Resource"
+                .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong TransactionalRef Resource"
                                 + " Address Mailbox Transactor Server ActorOptions DeadLetter Call Schedule"
                                 + " RequestHandler ManualClock"
                                 + " Barrier Rendezvous SyncQueue TMap TSet TQueue Database"
@@ -127,7 +128,7 @@ class ArchitectureTest {
             assertThat(ref.getFields()).isEmpty();
             assertThat(ref.getClasses()).isEmpty();
             assertThat(ref.getMethods())
-                    .allMatch(method -> List.of(ref, Object.class).contains(method.getDeclaringClass()));
+                    .allMatch(method -> List.of(ref, TransactionalRef.class, Object.class).contains(method.getDeclaringClass()));
         }
     }
 

@@ -2,7 +2,6 @@ package io.transactors.stm;
 
 import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Cells;
-import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.txn.Txn;
 import java.util.Objects;
@@ -10,8 +9,7 @@ import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A transactional {@code long}, without boxing. Outside a block, each operation is a transaction of its own. */
-@SuppressWarnings("exports") // the superclass has no public member
-public sealed class TLong extends Cell {
+public sealed class TLong extends TransactionalRef {
     private TLong(long value) {
         super(null, value);
     }
@@ -60,12 +58,6 @@ public sealed class TLong extends Cell {
         } else {
             txn.commute(this, Update.ofBits(f));
         }
-    }
-
-    /** The ref's name, not its value: printing a ref is not a read. */
-    @Override
-    public final String toString() {
-        return super.toString();
     }
 
     private static final class NamedLong extends TLong implements Named {

@@ -2,7 +2,6 @@ package io.transactors.stm;
 
 import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Cells;
-import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.txn.Txn;
 import java.util.Objects;
@@ -16,8 +15,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <T> the type of the value
  */
-@SuppressWarnings("exports") // the superclass has no public member
-public sealed class TRef<T extends @Nullable Object> extends Cell {
+public sealed class TRef<T extends @Nullable Object> extends TransactionalRef {
     private TRef(T value) {
         super(value, 0);
     }
@@ -73,12 +71,6 @@ public sealed class TRef<T extends @Nullable Object> extends Cell {
         } else {
             txn.commute(this, Update.ofValue(f));
         }
-    }
-
-    /** The ref's name, not its value: printing a ref is not a read. */
-    @Override
-    public final String toString() {
-        return super.toString();
     }
 
     private static final class NamedRef<T extends @Nullable Object> extends TRef<T> implements Named {

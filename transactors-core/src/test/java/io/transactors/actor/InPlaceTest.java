@@ -1,5 +1,6 @@
 package io.transactors.actor;
 
+import java.io.IOException;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static io.transactors.stm.Stm.options;
@@ -79,6 +80,20 @@ class InPlaceTest {
         assertThatThrownBy(() -> atomic(() -> server.call(waits, SHORT)))
                 .isInstanceOf(TransactionTimeoutException.class);
         assertThat(count.get()).isZero();
+    }
+
+    @Test
+    void theDeadlineEndsARetryThatTheHandlerHasWrapped() {
+        Callable<?> wraps = () -> {
+            try {
+                check(count.get() > 5);
+                return "done";
+            } catch (Throwable signal) {
+                throw new IOException(signal);
+            }
+        };
+        assertThatThrownBy(() -> atomic(() -> server.call(wraps, SHORT)))
+                .isInstanceOf(TransactionTimeoutException.class);
     }
 
     @Test

@@ -1,5 +1,6 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.support.Spin;
 import io.transactors.internal.cell.Publication;
 import io.transactors.internal.events.Flight;
 import io.transactors.internal.events.Tally;
@@ -37,6 +38,7 @@ public final class Blocks {
                 RollbackSignal.class,
                 EffectLog.class,
                 Extras.class,
+                StackProbe.class,
                 Flight.class)) {
             try {
                 MethodHandles.lookup().ensureInitialized(type);
@@ -161,6 +163,10 @@ public final class Blocks {
         } else if (extras != null && (extras.shared != null || extras.claim != null)) {
             commitInGeneral(txn);
         } else if (txn.writes.size > 0 && !Publication.tryPlain(txn.writes, txn)) {
+            if (txn.writes.metHarmlessLock) { // it will not lose, and so would miss the back-off of a rerun
+                txn.writes.metHarmlessLock = false;
+                Spin.letOtherGetAhead();
+            }
             commitInGeneral(txn);
         }
         // A run that only read needs nothing more: it takes effect at its snapshot.

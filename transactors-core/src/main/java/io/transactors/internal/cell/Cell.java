@@ -34,7 +34,6 @@ public class Cell {
         VarHandle.releaseFence(); // as for a final field: a thread that gets the ref through a race sees it filled
     }
 
-    /** The ref's name, not its value: printing a ref is not a read. */
     @Override
     public String toString() {
         return this instanceof Named named ? "ref '" + named.name() + "'" : "unnamed ref #" + Integer.toHexString(hash);

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The operations on a single cell. */
 public final class Cells {
-    public static final long LOCKED = 1;
+    /** Above every version, so one comparison finds a cell that is locked or too new. */
+    public static final long LOCKED = 1L << 62;
 
     private static final VarHandle WORD = handle("word", long.class);
     private static final VarHandle VALUE = handle("value", Object.class);

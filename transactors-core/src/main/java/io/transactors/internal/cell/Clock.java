@@ -2,9 +2,8 @@ package io.transactors.internal.cell;
 
 import java.util.concurrent.atomic.AtomicLong;
 
-/** The global version clock. It counts in twos, so that a version leaves the low bit of a lock word free. */
+/** The global version clock. */
 public final class Clock {
-    public static final long STEP = 2;
 
     private static final AtomicLong TIME = new AtomicLong();
 
@@ -15,6 +14,6 @@ public final class Clock {
     }
 
     public static long tick() {
-        return TIME.addAndGet(STEP);
+        return TIME.incrementAndGet();
     }
 }

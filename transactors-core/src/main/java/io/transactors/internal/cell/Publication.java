@@ -23,6 +23,7 @@ public final class Publication {
             while (locked < writes.size) {
                 Write entry = entries[locked];
                 if (!tryLock(entry)) {
+                    writes.metHarmlessLock = entry.pending != null;
                     return false;
                 }
                 locked++;

@@ -159,6 +159,10 @@ public abstract class Descriptor implements Participant {
         blind = true;
     }
 
+    protected final boolean isBlind() {
+        return blind;
+    }
+
     /** The run handles a one-way request. That keeps its place for a rerun, so rolling it back may free nobody. */
     public void markHandlesOneWay() {
         handlesOneWay = true;

@@ -123,7 +123,7 @@ public final class GroupMember extends Descriptor {
     public void release() {
         super.release();
         // A run that has lost, slept or queued has a history or a reservation, and other marks of that.
-        isSpare = hasCommittedAlone && !isKnownToOthers && txn.history == null && queuedForServer == null;
+        isSpare = hasCommittedAlone && !isKnownToOthers && txn.history == null && queuedForServer == null && !isBlind();
         if (!isSpare) {
             spareHoldings = null;
         } else if (spareOf(txn.extras()) != this) {

@@ -62,9 +62,9 @@ final class PlainCommit implements Publication.Reads {
         if (!run.hasOnlyCalled) {
             return false;
         }
-        WriteSet writes = run.writers > 1 ? merged(run, List.of(run)) : run.writes;
         synchronized (run.lock) {
-            if (!run.isAloneAndRunning() || !commit(writes, run.txn)) {
+            // Merged only here, since a party to a loan could be calling its servers.
+            if (!run.isAloneAndRunning() || !commit(run.writers > 1 ? merged(run, List.of(run)) : run.writes, run.txn)) {
                 return false;
             }
             run.state = State.COMMITTED;
@@ -104,14 +104,14 @@ final class PlainCommit implements Publication.Reads {
             return false;
         }
         // With nothing to write, it takes effect where the next tick would.
-        return writes.size == 0 ? reads.holdAt(Clock.now() + Clock.STEP, writes) : Publication.tryPlain(writes, reads);
+        return writes.size == 0 ? reads.holdAt(Clock.now() + 1, writes) : Publication.tryPlain(writes, reads);
     }
 
     @Override
     public boolean holdAt(long version, WriteSet held) {
         for (int i = 0; i < group.size(); i++) {
             GroupMember member = (GroupMember) group.get(i);
-            if (version != member.snapshot + Clock.STEP && Validation.firstDoubtfulOwn(member.txn, held) != null) {
+            if (version != member.snapshot + 1 && Validation.firstDoubtfulOwn(member.txn, held) != null) {
                 return false;
             }
         }

@@ -110,7 +110,7 @@ public final class Inbox<M> extends Destination<M> implements Reservation {
         if (txn == null && wanted == null) {
             M message = backlog.pollPlain();
             if (message == null && timeoutNanos > 0 && backlog.endsStream()) {
-                Spin.letSenderGetAhead();
+                Spin.letOtherGetAhead();
                 message = backlog.pollPlain();
             }
             if (message != null) {

@@ -134,15 +134,8 @@ public final class MergeCell<D extends Delta<D>> extends VersionedCell {
         if (claim != null) {
             Claims.touch(txn, claim, this, true);
         }
-        while (true) {
-            long seen = Cells.word(this);
-            Snapshot.Contents contents = new Snapshot.Contents(Cells.value(this), Cells.bits(this));
-            if (txn.isInSnapshot(seen) && Cells.word(this) == seen) {
-                txn.add(this);
-                return contents;
-            }
-            Validation.catchUp(txn, this);
-        }
+        Write contents = Validation.readLate(txn, this);
+        return new Snapshot.Contents(contents.value, contents.bits);
     }
 
     private Snapshot.Contents newest(Txn txn) {

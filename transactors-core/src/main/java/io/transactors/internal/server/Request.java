@@ -128,7 +128,7 @@ final class Request implements WriteSet.Underlay, Consumer<Runnable> {
         } finally {
             synchronized (admission) {
                 if (work != null && fork == null) {
-                    handOver(null);
+                    handOverLocked(null);
                 }
                 admission.vacate();
             }
@@ -137,11 +137,15 @@ final class Request implements WriteSet.Underlay, Consumer<Runnable> {
 
     /** Gives the handler's work to the server's transaction; behind {@code savepoint}, if it may yet be undone. */
     void handOver(@Nullable RevocableRequest savepoint) {
+        synchronized (server.admission) {
+            handOverLocked(savepoint);
+        }
+    }
+
+    private void handOverLocked(@Nullable RevocableRequest savepoint) {
         Workspace done = Objects.requireNonNull(work);
         work = null;
-        synchronized (server.admission) {
-            Objects.requireNonNull(transaction).absorb(this, done, savepoint);
-        }
+        Objects.requireNonNull(transaction).absorb(this, done, savepoint);
     }
 
     /** Under the monitor, because a caller that has given up on this request may be undoing earlier ones. */

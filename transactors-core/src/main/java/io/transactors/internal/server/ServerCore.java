@@ -133,12 +133,13 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     private <T extends @Nullable Object> T serve(Txn txn, Callable<T> work, @Nullable Request outer) {
         try {
             return new Request(this, txn, outer).serve(work, null);
-        } catch (RuntimeException | Error unchecked) {
+        } catch (Throwable thrown) {
             if (txn.verdict() != null) {
-                txn.ensureLive(); // the handler wrapped the signal
+                txn.ensureLive(); // the handler may have wrapped the signal
             }
-            throw unchecked;
-        } catch (Exception checked) {
+            if (!(thrown instanceof Exception checked) || thrown instanceof RuntimeException) {
+                throw Failures.rethrow(thrown);
+            }
             if (checked instanceof InterruptedException && txn.fork() == null) {
                 Thread.currentThread().interrupt(); // it was the caller's thread that was interrupted
                 throw Wait.interrupted(txn, this);

@@ -52,10 +52,10 @@ public final class Spin {
     }
 
     /**
-     * For a receiver that has caught up with a fast sender. If it looked again at once, the two would pass the queue's cache
-     * lines back and forth for each message, which costs the sender more than this pause costs the receiver.
+     * For a thread that has met another at work on the same data, such as a receiver that has caught up with a fast sender.
+     * If both went on at once they would pass cache lines back and forth at each step, which costs more than this pause.
      */
-    public static void letSenderGetAhead() {
+    public static void letOtherGetAhead() {
         for (int i = 0; i < MOST_PAUSES; i++) {
             Thread.onSpinWait();
         }

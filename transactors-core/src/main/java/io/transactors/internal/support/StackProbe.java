@@ -49,6 +49,7 @@ public final class StackProbe {
         long lA, lB, lC, lD, lE, lF, lG, lH, lI, lJ, lK, lL, lM, lN, lO, lP, lQ, lR, lS, lT;
         long mA, mB, mC, mD, mE, mF, mG, mH, mI, mJ, mK, mL, mM, mN, mO, mP, mQ, mR, mS, mT;
         if (never) {
+            mT = 0; // keeps the frame wide if a tool rewrites the class
             throw new AssertionError();
         }
     }

@@ -48,7 +48,8 @@ final class WarmWorker implements Executor {
 
     private @Nullable Runnable awaitNext() {
         Spin spin = new Spin(recentWaits);
-        if (!slot.compareAndSet(null, WANTED)) {
+        // A virtual thread that yields may not get a carrier back in time for the task that it has asked for.
+        if (Threads.isVirtual(Thread.currentThread()) || !slot.compareAndSet(null, WANTED)) {
             return null;
         }
         boolean mayGoOn = true;

@@ -27,16 +27,11 @@ public final class Commutes {
         Write entry = txn.writes.open(cell);
         Write result = new Write();
         result.copyFrom(entry);
-        while (!result.assigned) {
-            long word = Cells.word(cell);
-            result.value = Cells.value(cell);
-            result.bits = Cells.bits(cell);
-            if (txn.isInSnapshot(word) && Cells.word(cell) == word) {
-                txn.add(cell);
-                result.assigned = true;
-            } else {
-                Validation.catchUp(txn, cell);
-            }
+        if (!result.assigned) {
+            Write contents = Validation.readLate(txn, cell);
+            result.value = contents.value;
+            result.bits = contents.bits;
+            result.assigned = true;
         }
         applySealed(txn, result);
         entry.copyFrom(result);

@@ -96,15 +96,9 @@ public final class Txn extends ReadSet implements Publication.Reads {
         if (entry != null) {
             return (entry.pending == null ? entry : Commutes.resolve(this, cell)).value;
         }
-        while (true) {
-            long word = Cells.word(cell);
-            Object value = Cells.value(cell);
-            if (isInSnapshot(word) && Cells.word(cell) == word) {
-                add(cell);
-                return value;
-            }
-            Validation.catchUp(this, cell);
-        }
+        long word = Cells.word(cell);
+        Object value = Cells.value(cell);
+        return tryRecord(cell, word) ? value : Validation.readLate(this, cell).value;
     }
 
     public long readBits(Cell cell) {
@@ -131,25 +125,24 @@ public final class Txn extends ReadSet implements Publication.Reads {
         if (entry != null) {
             return (entry.pending == null ? entry : Commutes.resolve(this, cell)).bits;
         }
-        while (true) {
-            long word = Cells.word(cell);
-            long bits = Cells.bits(cell);
-            if (isInSnapshot(word) && Cells.word(cell) == word) {
-                add(cell);
-                return bits;
-            }
-            Validation.catchUp(this, cell);
-        }
+        long word = Cells.word(cell);
+        long bits = Cells.bits(cell);
+        return tryRecord(cell, word) ? bits : Validation.readLate(this, cell).bits;
     }
 
-    public boolean isInSnapshot(long word) {
-        return word <= snapshot && (word & Cells.LOCKED) == 0;
+    /** Records a read of contents that were loaded after {@code word}. Returns false if they are not the snapshot's. */
+    public boolean tryRecord(Cell cell, long word) {
+        if (word > snapshot || Cells.word(cell) != word) {
+            return false;
+        }
+        add(cell);
+        return true;
     }
 
     /** If nobody else has ticked since the snapshot, no read can be stale. */
     @Override
     public boolean holdAt(long version, WriteSet held) {
-        return version == snapshot + Clock.STEP || Validation.firstDoubtfulOwn(this, held) == null;
+        return version == snapshot + 1 || Validation.firstDoubtfulOwn(this, held) == null;
     }
 
     public void write(Cell cell, @Nullable Object value) {

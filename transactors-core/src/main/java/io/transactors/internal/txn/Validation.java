@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import io.transactors.internal.cell.Write;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
@@ -49,8 +50,22 @@ public final class Validation {
         return txn.extras == null ? 0 : txn.extras.borrowed.size();
     }
 
+    /** Reads a cell that may be locked or newer than the snapshot. The usual read tries first, without this loop. */
+    public static Write readLate(Txn txn, Cell cell) {
+        Write contents = new Write();
+        while (true) {
+            long word = Cells.word(cell);
+            contents.value = Cells.value(cell);
+            contents.bits = Cells.bits(cell);
+            if (txn.tryRecord(cell, word)) {
+                return contents;
+            }
+            catchUp(txn, cell);
+        }
+    }
+
     /** Makes {@code cell} readable, or ends the run. */
-    public static void catchUp(Txn txn, Cell cell) {
+    private static void catchUp(Txn txn, Cell cell) {
         long version = Wait.untilUnlocked(txn, cell);
         if (version > txn.snapshot) {
             extend(txn);

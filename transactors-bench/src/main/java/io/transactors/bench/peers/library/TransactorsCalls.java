@@ -42,7 +42,7 @@ public final class TransactorsCalls {
 
     /** A method of its own, which the JVMs of release 0.1.0 never link. */
     public static ActorOptions inPlace() {
-        return ActorOptions.defaults();
+        return ActorOptions.defaults().inPlace();
     }
 
     static ActorLibrary.Pair plain() {
