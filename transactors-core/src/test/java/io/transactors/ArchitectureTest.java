@@ -1,8 +1,5 @@
 package io.transactors;
 
-import io.transactors.stm.TransactionalRef;
-import io.transactors.stm.TLong;
-import io.transactors.stm.TRef;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -14,7 +11,10 @@ import com.tngtech.archunit.core.domain.JavaMember;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.transactors.stm.Stm;
+import io.transactors.stm.TLong;
+import io.transactors.stm.TRef;
 import io.transactors.stm.TransactionException;
+import io.transactors.stm.TransactionalRef;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -128,7 +128,8 @@ class ArchitectureTest {
             assertThat(ref.getFields()).isEmpty();
             assertThat(ref.getClasses()).isEmpty();
             assertThat(ref.getMethods())
-                    .allMatch(method -> List.of(ref, TransactionalRef.class, Object.class).contains(method.getDeclaringClass()));
+                    .allMatch(method ->
+                            List.of(ref, TransactionalRef.class, Object.class).contains(method.getDeclaringClass()));
         }
     }
 

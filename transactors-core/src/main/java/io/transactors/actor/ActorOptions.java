@@ -127,7 +127,8 @@ public final class ActorOptions {
     /** The profile, for a user that nobody can call. */
     DestinationSettings withoutCalls(String user) {
         if (profile.inPlace()) {
-            throw new IllegalArgumentException("A " + user + " takes no calls, so it cannot be inPlace(); only a Server can.");
+            throw new IllegalArgumentException(
+                    "A " + user + " takes no calls, so it cannot be inPlace(); only a Server can.");
         }
         return profile;
     }

@@ -1,8 +1,8 @@
 package io.transactors.collection;
 
-import io.transactors.internal.cell.Named;
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
+import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.txn.Commutes;

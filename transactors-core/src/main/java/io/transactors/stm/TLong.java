@@ -1,12 +1,11 @@
 package io.transactors.stm;
 
-import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Cells;
+import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.txn.Txn;
 import java.util.Objects;
 import java.util.function.LongUnaryOperator;
-import org.jspecify.annotations.Nullable;
 
 /** A transactional {@code long}, without boxing. Outside a block, each operation is a transaction of its own. */
 public sealed class TLong extends TransactionalRef {

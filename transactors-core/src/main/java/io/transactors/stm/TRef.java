@@ -1,7 +1,7 @@
 package io.transactors.stm;
 
-import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Cells;
+import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.txn.Txn;
 import java.util.Objects;

@@ -1,6 +1,5 @@
 package io.transactors.actor;
 
-import java.io.IOException;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static io.transactors.stm.Stm.options;
@@ -14,7 +13,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.stm.TLong;
 import io.transactors.stm.TransactionTimeoutException;
-import io.transactors.testing.Task;
+import io.transactors.testing.Actors.Task;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
@@ -88,7 +88,7 @@ class InPlaceTest {
             try {
                 check(count.get() > 5);
                 return "done";
-            } catch (Throwable signal) {
+            } catch (Error signal) {
                 throw new IOException(signal);
             }
         };

@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.stm.TLong;
 import io.transactors.sync.Barrier;
-import io.transactors.testing.Task;
+import io.transactors.testing.Actors.Task;
 import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.concurrent.Callable;

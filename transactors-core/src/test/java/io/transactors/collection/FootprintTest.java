@@ -1,11 +1,11 @@
 package io.transactors.collection;
 
-import io.transactors.internal.cell.Cells;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;

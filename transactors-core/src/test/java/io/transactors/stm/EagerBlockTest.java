@@ -1,6 +1,5 @@
 package io.transactors.stm;
 
-import io.transactors.internal.cell.Cells;
 import static io.transactors.stm.Stm.afterRollback;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.options;
@@ -15,6 +14,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.transactors.actor.Server;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.txn.Txn;
 import io.transactors.sync.Barrier;
 import io.transactors.testing.Actors;

@@ -1,6 +1,5 @@
 package io.transactors.stm;
 
-import io.transactors.actor.ActorOptions;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static io.transactors.stm.Stm.options;
@@ -8,6 +7,7 @@ import static io.transactors.stm.Stm.orElse;
 import static io.transactors.testing.Actors.spawn;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
 import io.transactors.collection.TMap;

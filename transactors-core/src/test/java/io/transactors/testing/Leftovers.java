@@ -1,7 +1,7 @@
 package io.transactors.testing;
 
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.graph.Descriptor;
 import java.lang.reflect.Field;

@@ -1,6 +1,5 @@
 package io.transactors.internal.block;
 
-import io.transactors.internal.support.Spin;
 import io.transactors.internal.cell.Publication;
 import io.transactors.internal.events.Flight;
 import io.transactors.internal.events.Tally;
@@ -8,6 +7,7 @@ import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.rerun.RollbackSignal;
 import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Spin;
 import io.transactors.internal.support.StackProbe;
 import io.transactors.internal.txn.Claims;
 import io.transactors.internal.txn.EffectLog;

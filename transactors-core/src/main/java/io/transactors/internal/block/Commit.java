@@ -1,10 +1,10 @@
 package io.transactors.internal.block;
 
-import io.transactors.internal.cell.Publication;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.PendingUpdate;
+import io.transactors.internal.cell.Publication;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.cell.Write;
 import io.transactors.internal.cell.WriteSet;
@@ -101,7 +101,10 @@ public final class Commit {
             Claims.giveWay(leader, members, claimant, cell, () -> ensureAllWilling(cell, 0));
         } else {
             boolean wouldHold = !resources.isEmpty() && own != null && !writes.contains(cell);
-            awaitWhile(cell, lasting, () -> (Cells.word(cell) & Cells.LOCKED) != 0 || (wouldHold && holds().isWanted(cell)));
+            awaitWhile(
+                    cell,
+                    lasting,
+                    () -> (Cells.word(cell) & Cells.LOCKED) != 0 || (wouldHold && holds().isWanted(cell)));
         }
     }
 

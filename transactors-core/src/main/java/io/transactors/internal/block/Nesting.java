@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class Nesting {
     private Nesting() {}
 
+    @SuppressWarnings("NullAway") // it cannot tell that a block's result may be null
     static <T extends @Nullable Object, X extends Exception> @Nullable T nested(
             Txn txn, Settings settings, @Nullable Action<X> action, @Nullable Block<T, X> block) throws X {
         return settings.timeoutNanos() == Deadline.NEVER
@@ -101,8 +102,8 @@ public final class Nesting {
     }
 
     /** Runs {@code body}, which undoes itself if it fails, with a deadline of its own. */
-    public static <T extends @Nullable Object, X extends Exception> T timed(Txn txn, long timeoutNanos, Block<T, X> body)
-            throws X {
+    public static <T extends @Nullable Object, X extends Exception> T timed(
+            Txn txn, long timeoutNanos, Block<T, X> body) throws X {
         KeptDeadline kept = txn.keptDeadline(timeoutNanos);
         long own = kept.time();
         long outer = txn.deadline;

@@ -1,7 +1,7 @@
 package io.transactors.internal.block;
 
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.cell.WriteSet;
 import io.transactors.internal.support.StackProbe;

@@ -1,10 +1,10 @@
 package io.transactors.internal.cell;
 
-import java.util.concurrent.locks.LockSupport;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Spin;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** The operations on a single cell. */

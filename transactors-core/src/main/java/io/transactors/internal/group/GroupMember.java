@@ -1,9 +1,7 @@
 package io.transactors.internal.group;
 
-import io.transactors.internal.events.Flight;
 import io.transactors.internal.cell.WriteSet;
-import io.transactors.internal.txn.Extras;
-import java.lang.ref.WeakReference;
+import io.transactors.internal.events.Flight;
 import io.transactors.internal.graph.Dependencies;
 import io.transactors.internal.graph.Descriptor;
 import io.transactors.internal.graph.Holding;
@@ -12,11 +10,13 @@ import io.transactors.internal.graph.State;
 import io.transactors.internal.rerun.Age;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.StackProbe;
+import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.Participant;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.waiting.Comeback;
 import io.transactors.internal.waiting.Precedence;
 import io.transactors.internal.waiting.Setbacks;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;

@@ -64,7 +64,8 @@ final class PlainCommit implements Publication.Reads {
         }
         synchronized (run.lock) {
             // Merged only here, since a party to a loan could be calling its servers.
-            if (!run.isAloneAndRunning() || !commit(run.writers > 1 ? merged(run, List.of(run)) : run.writes, run.txn)) {
+            if (!run.isAloneAndRunning()
+                    || !commit(run.writers > 1 ? merged(run, List.of(run)) : run.writes, run.txn)) {
                 return false;
             }
             run.state = State.COMMITTED;

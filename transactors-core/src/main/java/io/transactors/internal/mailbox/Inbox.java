@@ -1,7 +1,5 @@
 package io.transactors.internal.mailbox;
 
-import io.transactors.internal.support.Spin;
-import org.jctools.queues.atomic.MpscLinkedAtomicQueue;
 import io.transactors.internal.destination.Destination;
 import io.transactors.internal.destination.DestinationSettings;
 import io.transactors.internal.destination.SenderContext;
@@ -13,6 +11,7 @@ import io.transactors.internal.group.GroupMember;
 import io.transactors.internal.support.Carriers;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Failures;
+import io.transactors.internal.support.Spin;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.waiting.WaitTarget;
@@ -24,6 +23,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
+import org.jctools.queues.atomic.MpscLinkedAtomicQueue;
 import org.jspecify.annotations.Nullable;
 
 /** A mailbox: its sending side, and the waking of those who wait on it. */

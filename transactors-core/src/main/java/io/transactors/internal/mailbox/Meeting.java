@@ -18,14 +18,11 @@ import io.transactors.internal.waiting.WaitTarget;
 import io.transactors.stm.TransactionException;
 import java.util.AbstractList;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.RandomAccess;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -208,8 +205,8 @@ public final class Meeting<T extends @Nullable Object> {
             public void unlisten(Runnable listener) {
                 synchronized (lock) {
                     if (listeners != null) {
-listeners.remove(listener);
-}
+                        listeners.remove(listener);
+                    }
                 }
             }
         };

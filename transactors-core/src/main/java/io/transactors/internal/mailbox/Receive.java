@@ -81,7 +81,8 @@ final class Receive<M> implements WaitTarget, Effect {
             KeptDeadline kept = txn != null && isTimed() ? txn.keptDeadline(timeoutNanos) : null;
             message = search();
             if (txn != null && kept != null && (message == null || txn.hasLost())) {
-                kept.keepIn(txn.history()); // or a busy ref, or a stream of withdrawn messages, could start the wait anew for ever
+                kept.keepIn(txn.history()); // or a busy ref, or a stream of withdrawn messages, could start the wait
+                // anew for ever
             }
             if (message == null && !isCut) {
                 message = isTimed() && inbox.profile.time() != TimeSource.SYSTEM

@@ -1,11 +1,10 @@
 package io.transactors.internal.merging;
 
-import io.transactors.internal.cell.VersionedCell;
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.block.Blocks;
-import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.PendingUpdate;
+import io.transactors.internal.cell.VersionedCell;
 import io.transactors.internal.cell.Write;
 import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.txn.Claim;
@@ -47,8 +46,8 @@ public final class MergeCell<D extends Delta<D>> extends VersionedCell {
         }
         txn.step();
         D earlier = ownDelta(txn);
-        PendingUpdate pending =
-                PendingUpdate.append(null, earlier == null ? delta : combine(txn, earlier, delta), Commutes.authorOf(txn, delta));
+        PendingUpdate pending = PendingUpdate.append(
+                null, earlier == null ? delta : combine(txn, earlier, delta), Commutes.authorOf(txn, delta));
         txn.writes.open(this).pending = pending;
     }
 

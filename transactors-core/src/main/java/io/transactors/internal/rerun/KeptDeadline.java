@@ -1,7 +1,7 @@
 package io.transactors.internal.rerun;
 
-import org.jspecify.annotations.Nullable;
 import io.transactors.internal.support.Deadline;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The deadline of one timed wait or nested block. A rerun starts the block's code anew, so the deadline is remembered by

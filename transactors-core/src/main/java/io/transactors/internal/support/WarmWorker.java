@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  * short handler does. It spins only as long as {@link Spin} finds that worthwhile, so tasks that come seldom cost no core.
  */
 final class WarmWorker implements Executor {
+    @SuppressWarnings("UnnecessaryLambda") // only its identity is used
     private static final Runnable WANTED = () -> {};
 
     /** Null, or {@link #WANTED} while a worker spins, or the task that it has been given. Only that worker empties it. */

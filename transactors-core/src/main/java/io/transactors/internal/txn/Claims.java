@@ -1,7 +1,7 @@
 package io.transactors.internal.txn;
 
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.rerun.Age;

@@ -1,6 +1,5 @@
 package io.transactors.internal.txn;
 
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.PendingUpdate;
 import io.transactors.internal.cell.Update;
@@ -13,7 +12,8 @@ public final class Commutes {
 
     static void add(Txn txn, Cell cell, Update update) {
         Write existing = txn.writes.find(cell);
-        PendingUpdate pending = PendingUpdate.append(existing == null ? null : existing.pending, update, authorOf(txn, update));
+        PendingUpdate pending =
+                PendingUpdate.append(existing == null ? null : existing.pending, update, authorOf(txn, update));
         txn.writes.open(cell).pending = pending;
     }
 

@@ -1,8 +1,8 @@
 package io.transactors.internal.txn;
 
-import io.transactors.internal.cell.Named;
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
+import io.transactors.internal.cell.Named;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Watcher;
 import io.transactors.internal.support.Deadline;

@@ -1,9 +1,9 @@
 package io.transactors.internal.txn;
 
-import io.transactors.internal.cell.Publication;
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
+import io.transactors.internal.cell.Publication;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.cell.Workspace;

@@ -1,13 +1,13 @@
 package io.transactors.internal.txn;
 
-import io.transactors.internal.cell.Write;
-import io.transactors.internal.support.Deadline;
-import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Workspace;
+import io.transactors.internal.cell.Write;
 import io.transactors.internal.cell.WriteSet;
+import io.transactors.internal.support.Deadline;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps a run's view consistent: checks that its reads still hold, and moves its snapshot forward if they do. */
