@@ -1,5 +1,6 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.txn.Extras;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Failures;
@@ -56,7 +57,8 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
         this.caller = caller;
         Txn txn = new Txn(caller.threadState, caller.epoch);
         this.own = txn;
-        this.task = task;
+        Extras.Observer observer = caller.extras().observer;
+        this.task = observer == null ? task : observer.aroundFork(task);
         this.isBranch = parallel;
         this.outer = caller.fork();
         this.parallel = parallel || (outer != null && outer.isParallel());

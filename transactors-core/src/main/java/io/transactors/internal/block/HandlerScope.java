@@ -64,6 +64,9 @@ public final class HandlerScope {
         txn.scope = this;
         boolean returned = false;
         try {
+            if (extras.observer != null) {
+                extras.observer.savepointBegan();
+            }
             T result = handler.call();
             if (txn.verdict != null) {
                 throw RollbackSignal.INSTANCE; // the handler swallowed it

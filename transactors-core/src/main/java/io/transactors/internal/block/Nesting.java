@@ -61,6 +61,9 @@ public final class Nesting {
         WriteSet.Mark mark = writes.mark();
         txn.scope = mark;
         try {
+            if (txn.extras != null && txn.extras.observer != null) {
+                txn.extras.observer.savepointBegan();
+            }
             T result = invoke(action, block);
             if (txn.verdict != null) {
                 throw RollbackSignal.INSTANCE; // the body swallowed it

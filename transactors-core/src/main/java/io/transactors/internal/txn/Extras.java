@@ -1,5 +1,6 @@
 package io.transactors.internal.txn;
 
+import java.util.function.Supplier;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Workspace;
@@ -10,6 +11,15 @@ import org.jspecify.annotations.Nullable;
 
 /** What a run needs beyond reads and writes. A plain run has none, and so pays for all of it with one null check. */
 public final class Extras {
+    /** A framework that keeps part of the run's state on its thread. */
+    public interface Observer {
+        /** A nested block, a branch or a request has begun. An effect performed now is undone with it. */
+        void savepointBegan();
+
+        /** Called on the run's thread. The result runs on a fork's. */
+        <T extends @Nullable Object> Supplier<T> aroundFork(Supplier<T> task);
+    }
+
     /** The block's own reads and writes. */
     public final Workspace own;
 
@@ -23,6 +33,9 @@ public final class Extras {
     public @Nullable Participant participant;
     public @Nullable Claim claim;
     public @Nullable ForkState shared;
+
+    /** Whoever sets it clears it, before the run ends. */
+    public @Nullable Observer observer;
 
     /** Set if the run is a handler that works for a caller on another thread. */
     public @Nullable ForkLink fork;
