@@ -110,6 +110,23 @@ class DataSourceTest extends Fixture {
     }
 
     @Test
+    void noBlockBeginsWhileItsThreadHasATransactionOpenOutside() throws SQLException {
+        atomic(() -> memory.add(1)); // so that the thread has a transaction to reuse
+        try (Connection outside = database.dataSource().getConnection()) {
+            outside.setAutoCommit(false);
+            for (int i = 0; i < 2; i++) {
+                assertThatThrownBy(() -> atomic(() -> memory.add(1))).hasMessageContaining("BlockTransactionManager");
+            }
+            Actors.elsewhere(() -> memory.add(1));
+            outside.rollback();
+            atomic(() -> memory.add(1));
+            outside.setAutoCommit(false);
+        }
+        atomic(() -> memory.add(1));
+        assertCommitted(4);
+    }
+
+    @Test
     void aDatabaseOnItOrOnAWrapperOfItSharesTheConnection() throws SQLException {
         DataSource source = database.dataSource();
         assertThat(source.unwrap(HikariDataSource.class)).isSameAs(pool);

@@ -1,5 +1,8 @@
 package io.transactors.internal.txn;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
 import io.transactors.internal.support.Spin;
 import io.transactors.internal.support.Threads;
 import java.lang.ref.WeakReference;
@@ -33,6 +36,9 @@ public final class ThreadState extends WeakReference<Thread> {
     public @Nullable Queue<Runnable> deferredHooks;
 
     final Spin.RecentWaits recentWaits = new Spin.RecentWaits();
+
+    /** While any of these gives a reason, the thread may begin no block. */
+    private @Nullable List<Supplier<@Nullable String>> objections;
 
     private ThreadState() {
         super(Thread.currentThread());
@@ -77,7 +83,17 @@ public final class ThreadState extends WeakReference<Thread> {
             epoch = new WeakReference<>(new Object());
             newestEpoch = epoch;
         }
-        Txn txn = new Txn(ofThisThread(), epoch);
+        ThreadState state = ofThisThread();
+        if (state.objections != null) {
+            for (Supplier<@Nullable String> objection : state.objections) {
+                String reason = objection.get();
+                if (reason != null) {
+                    throw new IllegalStateException(reason);
+                }
+            }
+            state.objections = null;
+        }
+        Txn txn = new Txn(state, epoch);
         Thread thread = Thread.currentThread();
         if (!Threads.isVirtual(thread)) {
             Txn guess = GUESSES[slotOf(thread)];
@@ -87,6 +103,14 @@ public final class ThreadState extends WeakReference<Thread> {
             }
         }
         return txn;
+    }
+
+    /** Refuses the thread's blocks until {@code objection} gives null. Call it outside any, and keep this state till then. */
+    public void objectToBlocks(Supplier<@Nullable String> objection) {
+        objections = objections == null ? new ArrayList<>(1) : objections;
+        objections.removeIf(earlier -> earlier.get() == null);
+        objections.add(objection);
+        latest = null; // so the next block comes to newTxn, and a block that reuses its transaction need not look
     }
 
     private static @Nullable ThreadState peek() {
