@@ -39,7 +39,10 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     }
 
     final Admission admission = new Admission();
-    final Handler<Q, R> handler;
+
+    // A container may replace these before it hands the server out.
+    Handler<Q, R> handler;
+    private @Nullable UnaryOperator<Runnable> senderContext;
 
     /** Made by the first one-way message. Written under the admission's monitor. */
     private volatile @Nullable OneWayRequests<Q> oneWayRequests;
@@ -47,16 +50,24 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     public ServerCore(Class<?> type, DestinationSettings profile, Handler<Q, R> handler) {
         super("server", type, profile);
         this.handler = handler;
+        this.senderContext = profile.context();
         CallerContext.prepare();
     }
 
+    /** For a container: requests go to {@code advised}, and carry {@code more} besides the context option. */
+    public void adopt(Handler<Q, R> advised, @Nullable UnaryOperator<Runnable> more) {
+        UnaryOperator<Runnable> own = profile.context();
+        handler = advised;
+        senderContext = more == null ? own : own == null ? more : task -> more.apply(own.apply(task));
+    }
+
     public R call(Q request, long timeoutNanos) {
-        return call(request, timeoutNanos, profile.context());
+        return call(request, timeoutNanos, senderContext);
     }
 
     /** A call that another thread is to make on behalf of this one. */
     public Supplier<R> callLater(Q request) {
-        Wrapper wrapper = Wrapper.of(profile.context());
+        Wrapper wrapper = Wrapper.of(senderContext);
         Supplier<R> call = () -> call(request, Deadline.NEVER, null);
         return wrapper == null ? call : () -> wrapper.get(call);
     }
@@ -90,7 +101,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     public ForkedCalls.Job<R> job(Txn txn, Q request) {
         checkCall(request);
         Request outer = Request.runningIn(txn);
-        Callable<R> work = workOf(request, profile.context());
+        Callable<R> work = workOf(request, senderContext);
         return new ForkedCalls.Job<>(this, () -> serve(work, outer));
     }
 
@@ -180,7 +191,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     @Override
     protected SenderContext captureContext() {
-        return SenderContext.capture(profile.context());
+        return SenderContext.capture(senderContext);
     }
 
     @Override
