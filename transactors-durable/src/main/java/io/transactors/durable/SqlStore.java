@@ -64,6 +64,11 @@ public final class SqlStore implements AutoCloseable {
                 Backend.postgres(requireNonNull(source, "source"), options.settings.tablePrefix), options, servers);
     }
 
+    /** For the Spring module, where an application's own pool leads to the file. */
+    static SqlStore openSharing(Path file, DataSource pool, StoreOptions options, DurableServer<?, ?, ?>[] servers) {
+        return new SqlStore(Backend.sqlite(file, options.settings.tablePrefix).sharing(pool), options, servers);
+    }
+
     /** The store's own database, for your tables. A block's SQL there is in one commit with its calls and sends. */
     public Database database() {
         return store.database();

@@ -23,7 +23,7 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
     final Codec<Q> requests;
     final byte[] initial;
     private final String name;
-    private final Handler<S, Q, R> handler;
+    private volatile Handler<S, Q, R> handler;
     private final AtomicReference<@Nullable Store> store = new AtomicReference<>();
 
     public ServerKind(String name, S initial, Codec<S> states, Codec<Q> requests, Handler<S, Q, R> handler) {
@@ -43,6 +43,15 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
             throw new IllegalStateException("This object of " + this
                     + " belongs to a store that is open. Close that one first, or make another object.");
         }
+    }
+
+    public boolean hasStore() {
+        return store.get() != null;
+    }
+
+    /** For a container: requests go to {@code advised}. */
+    public void adopt(Handler<S, Q, R> advised) {
+        handler = advised;
     }
 
     public void leave(Store closed) {

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public abstract class Backend {
     final String prefix;
     private final DataSource source;
+    private DataSource blocksSource;
     private final String clock;
     private final Map<String, String> expanded = new ConcurrentHashMap<>();
     private final StoreTally tally;
@@ -27,6 +28,7 @@ public abstract class Backend {
 
     Backend(DataSource source, String name, String prefix, String clock) {
         this.source = source;
+        this.blocksSource = source;
         this.prefix = prefix;
         this.clock = clock;
         this.tally = new StoreTally(name + " (" + prefix + ")");
@@ -42,7 +44,13 @@ public abstract class Backend {
 
     /** Where blocks get their connections. */
     public final DataSource source() {
-        return source;
+        return blocksSource;
+    }
+
+    /** Before the store opens: blocks use {@code pool}, which leads to the same database. */
+    public final Backend sharing(DataSource pool) {
+        blocksSource = Pool.of(pool).source();
+        return this;
     }
 
     public final StoreTally tally() {

@@ -165,10 +165,15 @@ public final class OpenStore implements Store {
         }
     }
 
-    private void shutDown() {
+    /** Handles no more stored requests, once running handlers have had {@code nanos}. Calls and sends go on. */
+    public void stopHandling(long nanos) {
         if (dispatcher != null) {
-            dispatcher.stop(settings.closeNanos);
+            dispatcher.stop(Math.min(nanos, settings.closeNanos));
         }
+    }
+
+    private void shutDown() {
+        stopHandling(settings.closeNanos);
         ticker.shutdownNow();
         commits.close(); // first, so that a handler that finds a server closed cannot record that as its failure
         kinds.values().forEach(kind -> kind.leave(this));
