@@ -95,7 +95,7 @@ class ArchitectureTest {
         assertThat(api())
                 .filteredOn(type -> !type.isAssignableTo(TransactionException.class))
                 .extracting(JavaClass::getSimpleName)
-                .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong Resource"
+                .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong Resource KotlinStm"
                                 + " Address Mailbox Transactor Server ActorOptions DeadLetter Call Schedule"
                                 + " RequestHandler ManualClock"
                                 + " Barrier Rendezvous SyncQueue TMap TSet TQueue Database"
