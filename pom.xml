@@ -14,6 +14,8 @@
   <modules>
     <module>transactors-core</module>
     <module>transactors-durable</module>
+    <module>transactors-spring</module>
+    <module>transactors-spring/samples</module>
     <module>transactors-examples</module>
     <module>transactors-bench</module>
   </modules>
@@ -22,6 +24,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <spring-boot.version>4.2.0</spring-boot.version>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated(-test)?-sources/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.transactors</nullaway>
   </properties>
@@ -63,6 +66,11 @@
       <dependency>
         <groupId>ch.qos.logback</groupId>
         <artifactId>logback-classic</artifactId>
+        <version>1.6.8</version>
+      </dependency>
+      <dependency>
+        <groupId>ch.qos.logback</groupId>
+        <artifactId>logback-core</artifactId>
         <version>1.6.8</version>
       </dependency>
       <dependency>

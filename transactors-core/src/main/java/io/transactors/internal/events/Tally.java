@@ -1,5 +1,8 @@
 package io.transactors.internal.events;
 
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiConsumer;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,6 +16,7 @@ public final class Tally {
 
     private static final String OTHERS = "(others)";
     private static final Map<String, Tally> BY_NAME = new ConcurrentHashMap<>();
+    private static final List<BiConsumer<String, Tally>> WATCHERS = new CopyOnWriteArrayList<>();
 
     private final LongAdder commits = new LongAdder();
     private final Map<String, LongAdder> rollbacks = new ConcurrentHashMap<>();
@@ -22,7 +26,21 @@ public final class Tally {
     private Tally() {}
 
     public static Tally named(String name) {
-        return BY_NAME.computeIfAbsent(bounded(BY_NAME, name), key -> new Tally());
+        String key = bounded(BY_NAME, name);
+        Tally known = BY_NAME.get(key);
+        if (known != null) {
+            return known;
+        }
+        Tally added = BY_NAME.computeIfAbsent(key, absent -> new Tally());
+        WATCHERS.forEach(watcher -> watcher.accept(key, added));
+        return added;
+    }
+
+    /** Shows {@code watcher} each name at least once, those to come too, until the result is run. */
+    public static Runnable watch(BiConsumer<String, Tally> watcher) {
+        WATCHERS.add(watcher);
+        all().forEach(watcher);
+        return () -> WATCHERS.remove(watcher);
     }
 
     private static String bounded(Map<String, ?> map, String key) {

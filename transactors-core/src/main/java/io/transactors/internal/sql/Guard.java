@@ -93,6 +93,9 @@ final class Guard implements InvocationHandler {
             };
         }
         if (target instanceof Connection && TRANSACTION_CONTROL.contains(name)) {
+            if (name.equals("setAutoCommit") && Objects.equals(arguments[0], false) && Frameworks.isBeginning()) {
+                return null;
+            }
             throw refusal("Connection." + name);
         }
         return switch (name) {
@@ -101,7 +104,9 @@ final class Guard implements InvocationHandler {
             case "cancel" -> target instanceof Statement statement ? cancel(statement) : forward(method, arguments);
             case "unwrap" -> lease.use(SqlText.NONE, open -> unwrap((Class<?>) arguments[0], method, arguments));
             case "isWrapperFor" ->
-                arguments[0] instanceof Class<?> type && type.isInterface() ? forward(method, arguments) : false;
+                arguments[0] instanceof Class<?> type && type.isInterface()
+                        ? forward(method, arguments)
+                        : arguments[0] == Lease.class; // the mark by which a block's connection is known through wrappers
             default -> forward(method, arguments);
         };
     }
@@ -155,6 +160,8 @@ final class Guard implements InvocationHandler {
         Lease.Work work = open -> {
             if (name.equals("setTransactionIsolation")) {
                 open.beforeIsolationChange();
+            } else if (name.equals("setReadOnly")) {
+                open.beforeReadOnlyChange();
             }
             if (opaque) {
                 open.health.doubt();

@@ -46,6 +46,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
     private volatile SleepRule.@Nullable Suspicion lettingGo;
     private volatile boolean enlisted;
     private volatile boolean ended;
+    volatile boolean outcomeUnknown;
 
     private Lease(Pool pool) {
         this.pool = pool;
@@ -355,6 +356,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
         try {
             Objects.requireNonNull(transaction).commitWith(last);
         } catch (OutcomeUnknownException unknown) {
+            outcomeUnknown = true;
             ended = true; // whoever looks the outcome up must not wait for this connection's locks
             actOnMarks();
             throw unknown;

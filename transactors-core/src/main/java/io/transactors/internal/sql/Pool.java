@@ -47,7 +47,7 @@ public final class Pool {
         }
     }
 
-    private static @Nullable JoiningDataSource joiningWithin(DataSource source) {
+    static @Nullable JoiningDataSource joiningWithin(DataSource source) {
         try {
             return source.isWrapperFor(JoiningDataSource.class) ? source.unwrap(JoiningDataSource.class) : null;
         } catch (SQLException | RuntimeException | AbstractMethodError unsupported) {

@@ -30,6 +30,7 @@ final class SqlTransaction {
     private final Set<Statement> openStatements = Collections.newSetFromMap(new IdentityHashMap<>(4));
     private final boolean originalAutoCommit;
     private @Nullable Integer originalIsolation;
+    private @Nullable Boolean originalReadOnly;
     private boolean begun;
     private boolean startIsMarked;
     private boolean ranDefinition;
@@ -128,6 +129,12 @@ final class SqlTransaction {
         }
         if (originalIsolation == null) {
             originalIsolation = connection.getTransactionIsolation();
+        }
+    }
+
+    void beforeReadOnlyChange() throws SQLException {
+        if (originalReadOnly == null) {
+            originalReadOnly = connection.isReadOnly();
         }
     }
 
@@ -378,6 +385,9 @@ final class SqlTransaction {
             // Not reached if the rollback failed, because either step may commit.
             if (originalIsolation != null) {
                 connection.setTransactionIsolation(originalIsolation);
+            }
+            if (originalReadOnly != null) {
+                connection.setReadOnly(originalReadOnly);
             }
             if (originalAutoCommit) {
                 connection.setAutoCommit(true);

@@ -1,0 +1,58 @@
+package io.transactors.spring.internal.transaction;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+
+/** One transaction's persistence contexts. Each is opened on first use. The defaults are for a program without JPA. */
+public interface PersistenceContexts {
+    PersistenceContexts NONE = new PersistenceContexts() {};
+
+    /** A manager's persistence units. */
+    interface Source {
+        Source NONE = new Source() {};
+
+        /** Takes the units from {@code beans}, which until it is {@code complete} may gain more. */
+        default void lookIn(ListableBeanFactory beans, boolean complete) {}
+
+        /**
+         * Binds contexts to the thread, in place of any that it has.
+         *
+         * @param callerHasContext whether this is a handler whose caller, on another thread, has one open
+         */
+        default PersistenceContexts bind(boolean readOnly, boolean callerHasContext) {
+            return PersistenceContexts.NONE;
+        }
+    }
+
+    /** How many are open. */
+    default int opened() {
+        return 0;
+    }
+
+    /**
+     * A savepoint that began when {@code opened} were open has been undone. Drops the later ones, and keeps the earlier from
+     * committing. Returns what is left to do outside the block.
+     */
+    default Runnable undoTo(int opened) {
+        return () -> {};
+    }
+
+    default void flush() {}
+
+    default boolean isRollbackOnly() {
+        return false;
+    }
+
+    /**
+     * Writes what is pending, or throws if that would not be all of it.
+     *
+     * @param changesMemory whether the run has written a ref, sent or called
+     * @param runGoesOn whether more of the block follows the transaction
+     */
+    default void prepare(boolean changesMemory, boolean runGoesOn) {}
+
+    /** Gives the thread back what it had. */
+    default void unbind() {}
+
+    /** Closes them, outside the block. */
+    default void complete(boolean committed) {}
+}

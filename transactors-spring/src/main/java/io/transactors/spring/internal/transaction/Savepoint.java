@@ -1,0 +1,79 @@
+package io.transactors.spring.internal.transaction;
+
+import static org.springframework.transaction.support.TransactionSynchronizationManager.getSynchronizations;
+
+import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Txn;
+import io.transactors.stm.Stm;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/** What Spring held when a nested block, a branch or a request began, to which an undo returns. */
+final class Savepoint implements Effect {
+    private final Transaction transaction;
+    private final List<TransactionSynchronization> synchronizations = getSynchronizations();
+    private final boolean rollbackOnly;
+    private final int contexts;
+
+    private List<TransactionSynchronization> dropped = List.of();
+    private @Nullable Runnable closeContexts;
+
+    Savepoint(Transaction transaction) {
+        this.transaction = transaction;
+        rollbackOnly = transaction.rollbackOnly;
+        contexts = transaction.contexts.opened();
+    }
+
+    /** Tells the synchronizations of a NESTED transaction's savepoint, as Spring's own managers do. */
+    static void announce(Object savepoint) {
+        List<TransactionSynchronization> listeners = getSynchronizations();
+        if (!listeners.isEmpty()) {
+            listeners.forEach(listener -> listener.savepoint(savepoint));
+            Stm.afterRollback(() -> listeners.forEach(listener -> listener.savepointRollback(savepoint)));
+        }
+    }
+
+    @Override
+    public void undo() {
+        // Otherwise the transaction is undone as a whole: with the run, or by a caller on another thread.
+        if (!transaction.isBoundHere() || Txn.current() == null) {
+            return;
+        }
+        transaction.rollbackOnly = rollbackOnly;
+        closeContexts = transaction.contexts.undoTo(contexts);
+        dropped = without(getSynchronizations(), synchronizations);
+        if (!dropped.isEmpty()) {
+            ThreadBinding.beforeCompletion(dropped);
+            TransactionSynchronizationManager.clearSynchronization();
+            TransactionSynchronizationManager.initSynchronization();
+            synchronizations.forEach(TransactionSynchronizationManager::registerSynchronization);
+        }
+    }
+
+    @Override
+    public void afterRollback() {
+        if (closeContexts != null) {
+            closeContexts.run();
+            ThreadBinding.complete(dropped, TransactionSynchronization.STATUS_ROLLED_BACK);
+        }
+    }
+
+    /** {@code all} less {@code some}, which it includes. */
+    static List<TransactionSynchronization> without(
+            List<TransactionSynchronization> all, List<TransactionSynchronization> some) {
+        if (some.isEmpty()) {
+            return all;
+        }
+        if (some.size() == all.size()) {
+            return List.of();
+        }
+        Set<TransactionSynchronization> known = Collections.newSetFromMap(new IdentityHashMap<>());
+        known.addAll(some);
+        return all.stream().filter(one -> !known.contains(one)).toList();
+    }
+}

@@ -1,0 +1,123 @@
+package io.transactors.spring.internal.transaction;
+
+import static org.springframework.transaction.support.TransactionSynchronizationManager.clearSynchronization;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.getCurrentTransactionIsolationLevel;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.getCurrentTransactionName;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.getSynchronizations;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.initSynchronization;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.isActualTransactionActive;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.isCurrentTransactionReadOnly;
+import static org.springframework.transaction.support.TransactionSynchronizationManager.isSynchronizationActive;
+
+import io.transactors.internal.support.Log;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.interceptor.DefaultTransactionAttribute;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.transaction.support.TransactionSynchronizationUtils;
+
+/**
+ * Spring's thread-locals, set for one transaction. Resources stay bound unless their synchronization suspends them, since
+ * other managers and Spring Data keep their own in the same map.
+ */
+final class ThreadBinding {
+    private record Suspended(
+            List<TransactionSynchronization> synchronizations,
+            @Nullable String name,
+            boolean readOnly,
+            @Nullable Integer isolation,
+            boolean actual) {}
+
+    private final @Nullable Suspended suspended;
+
+    /** Those that have heard {@code beforeCompletion}. */
+    private List<TransactionSynchronization> warned = List.of();
+
+    ThreadBinding(TransactionDefinition definition, boolean actual) {
+        suspended = isSynchronizationActive() ? suspend() : null;
+        int isolation = definition.getIsolationLevel();
+        begin(
+                nameOf(definition),
+                definition.isReadOnly(),
+                isolation == TransactionDefinition.ISOLATION_DEFAULT ? null : isolation,
+                actual);
+    }
+
+    /** Spring does not name an annotated method's transaction for a manager that takes callbacks. */
+    static String nameOf(TransactionDefinition definition) {
+        String name = definition.getName();
+        if (name == null && definition instanceof DefaultTransactionAttribute attribute) {
+            name = attribute.getDescriptor();
+        }
+        return name == null ? "transaction" : name;
+    }
+
+    private static Suspended suspend() {
+        List<TransactionSynchronization> synchronizations = getSynchronizations();
+        synchronizations.forEach(TransactionSynchronization::suspend);
+        clearSynchronization();
+        return new Suspended(
+                synchronizations,
+                getCurrentTransactionName(),
+                isCurrentTransactionReadOnly(),
+                getCurrentTransactionIsolationLevel(),
+                isActualTransactionActive());
+    }
+
+    private static void begin(@Nullable String name, boolean readOnly, @Nullable Integer isolation, boolean actual) {
+        TransactionSynchronizationManager.setCurrentTransactionName(name);
+        TransactionSynchronizationManager.setCurrentTransactionReadOnly(readOnly);
+        TransactionSynchronizationManager.setCurrentTransactionIsolationLevel(isolation);
+        TransactionSynchronizationManager.setActualTransactionActive(actual);
+        initSynchronization();
+    }
+
+    /** Tells each synchronization that has not yet heard it. */
+    void beforeCompletion() {
+        List<TransactionSynchronization> all = getSynchronizations();
+        beforeCompletion(Savepoint.without(all, warned));
+        warned = all;
+    }
+
+    static void beforeCompletion(List<TransactionSynchronization> synchronizations) {
+        for (TransactionSynchronization synchronization : synchronizations) {
+            try {
+                synchronization.beforeCompletion();
+            } catch (Throwable failure) {
+                Log.get().error("A transaction synchronization threw in beforeCompletion.", failure);
+            }
+        }
+    }
+
+    /** Gives the thread back what it had, and returns the synchronizations that are owed the outcome. */
+    List<TransactionSynchronization> end() {
+        List<TransactionSynchronization> all;
+        try {
+            beforeCompletion();
+            all = getSynchronizations();
+        } finally {
+            TransactionSynchronizationManager.clear();
+        }
+        if (suspended != null) {
+            begin(suspended.name, suspended.readOnly, suspended.isolation, suspended.actual);
+            for (TransactionSynchronization synchronization : suspended.synchronizations) {
+                synchronization.resume();
+                TransactionSynchronizationManager.registerSynchronization(synchronization);
+            }
+        }
+        return all;
+    }
+
+    /** Throws what an {@code afterCommit} throws. */
+    static void complete(List<TransactionSynchronization> synchronizations, int outcome) {
+        try {
+            if (outcome == TransactionSynchronization.STATUS_COMMITTED) {
+                TransactionSynchronizationUtils.invokeAfterCommit(synchronizations);
+            }
+        } finally {
+            TransactionSynchronizationUtils.invokeAfterCompletion(synchronizations, outcome);
+        }
+    }
+}
