@@ -15,6 +15,7 @@
 
   <properties>
     <kotlin.version>2.4.21</kotlin.version>
+    <skipTests>false</skipTests>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 
@@ -109,6 +110,7 @@
               <goal>test-compile</goal>
             </goals>
             <configuration>
+              <skip>${skipTests}</skip>
               <sourceDirs>
                 <sourceDir>src/test/kotlin</sourceDir>
               </sourceDirs>

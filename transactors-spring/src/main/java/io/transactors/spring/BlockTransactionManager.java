@@ -80,9 +80,10 @@ public final class BlockTransactionManager
     }
 
     private static IllegalTransactionStateException needsCallback(String method) {
-        return new IllegalTransactionStateException("BlockTransactionManager." + method + " is refused: a block may have"
-                + " to run again, so it needs its work as a callback. Use a TransactionTemplate or a bean's @Transactional"
-                + " method, also in a test and in place of jOOQ's transaction().");
+        return new IllegalTransactionStateException(
+                "BlockTransactionManager." + method + " is refused: a block may have"
+                        + " to run again, so it needs its work as a callback. Use a TransactionTemplate or a bean's @Transactional"
+                        + " method, also in a test and in place of jOOQ's transaction().");
     }
 
     @Override

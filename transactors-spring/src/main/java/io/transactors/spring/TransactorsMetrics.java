@@ -16,13 +16,13 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
-import java.util.Map;
-import java.util.function.BiConsumer;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.ToLongFunction;
@@ -78,20 +78,23 @@ public final class TransactorsMetrics implements MeterBinder, AutoCloseable {
     }
 
     private synchronized void watchBlock(String name, Tally tally) {
-        blocks.add(name, tally, (tag, tallies) -> define(registry -> {
-            FunctionCounter.builder("transactors.commits", tallies, all -> sum(all, Tally::commits))
-                    .description("Blocks that committed")
-                    .tag("block", tag)
-                    .register(registry);
-            for (RollbackCause cause : RollbackCause.values()) {
-                String label = cause.label();
-                ToLongFunction<Tally> count = one -> one.rollbacks().getOrDefault(label, 0L);
-                FunctionCounter.builder("transactors.rollbacks", tallies, all -> sum(all, count))
-                        .description("Runs that were rolled back; but for an exception, the block ran again")
-                        .tags("block", tag, "cause", label)
-                        .register(registry);
-            }
-        }));
+        blocks.add(
+                name,
+                tally,
+                (tag, tallies) -> define(registry -> {
+                    FunctionCounter.builder("transactors.commits", tallies, all -> sum(all, Tally::commits))
+                            .description("Blocks that committed")
+                            .tag("block", tag)
+                            .register(registry);
+                    for (RollbackCause cause : RollbackCause.values()) {
+                        String label = cause.label();
+                        ToLongFunction<Tally> count = one -> one.rollbacks().getOrDefault(label, 0L);
+                        FunctionCounter.builder("transactors.rollbacks", tallies, all -> sum(all, count))
+                                .description("Runs that were rolled back; but for an exception, the block ran again")
+                                .tags("block", tag, "cause", label)
+                                .register(registry);
+                    }
+                }));
     }
 
     /**
@@ -102,16 +105,19 @@ public final class TransactorsMetrics implements MeterBinder, AutoCloseable {
      */
     public synchronized void watch(String name, Address<?> actor) {
         long unused = DeadLetter.countOf(actor); // throws now rather than at each scrape
-        actors.add(name, actor, (tag, addresses) -> define(registry -> {
-            Gauge.builder("transactors.mailbox.length", addresses, all -> sum(all, Mailbox::lengthOf))
-                    .description("Messages and one-way requests that wait")
-                    .tag("actor", tag)
-                    .register(registry);
-            FunctionCounter.builder("transactors.dead.letters", addresses, all -> sum(all, DeadLetter::countOf))
-                    .description("Messages that will never be handled")
-                    .tag("actor", tag)
-                    .register(registry);
-        }));
+        actors.add(
+                name,
+                actor,
+                (tag, addresses) -> define(registry -> {
+                    Gauge.builder("transactors.mailbox.length", addresses, all -> sum(all, Mailbox::lengthOf))
+                            .description("Messages and one-way requests that wait")
+                            .tag("actor", tag)
+                            .register(registry);
+                    FunctionCounter.builder("transactors.dead.letters", addresses, all -> sum(all, DeadLetter::countOf))
+                            .description("Messages that will never be handled")
+                            .tag("actor", tag)
+                            .register(registry);
+                }));
     }
 
     /** Adds a durable store's backlog, given as {@code store::backlog}. That is asked at most once in ten seconds. */

@@ -18,10 +18,10 @@ import org.springframework.aop.framework.Advised;
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.transaction.TransactionManager;
 import org.springframework.transaction.annotation.AnnotationTransactionAttributeSource;
 import org.springframework.transaction.annotation.EnableTransactionManagement;
 import org.springframework.transaction.annotation.Transactional;
-import org.springframework.transaction.TransactionManager;
 import org.springframework.transaction.interceptor.TransactionInterceptor;
 
 /** {@code @Transactional}, with a manager that is declared by hand before or after the bean, or by the annotation. */
@@ -93,7 +93,8 @@ class AnnotationTest extends Fixture {
         });
         assertThat(service.call(conflict::meet)).isEqualTo(2);
         assertThat(heard).hasSize(2);
-        assertThat(Insight.blocks().get(Service.class.getName() + ".call").rollbacks()).containsKey("conflict");
+        assertThat(Insight.blocks().get(Service.class.getName() + ".call").rollbacks())
+                .containsKey("conflict");
     }
 
     @Test
@@ -105,10 +106,14 @@ class AnnotationTest extends Fixture {
 
     @Test
     void theRollbackRulesDecideForRowsAndMemory() {
-        assertThatThrownBy(() -> service.call(() -> addAndThrow(1, new IOException()))).isInstanceOf(IOException.class);
-        assertThatThrownBy(() -> service.call(() -> addAndThrow(2, new Planned()))).isInstanceOf(Planned.class);
-        assertThatThrownBy(() -> service.reversed(() -> addAndThrow(4, new IOException()))).isInstanceOf(IOException.class);
-        assertThatThrownBy(() -> service.reversed(() -> addAndThrow(8, new Planned()))).isInstanceOf(Planned.class);
+        assertThatThrownBy(() -> service.call(() -> addAndThrow(1, new IOException())))
+                .isInstanceOf(IOException.class);
+        assertThatThrownBy(() -> service.call(() -> addAndThrow(2, new Planned())))
+                .isInstanceOf(Planned.class);
+        assertThatThrownBy(() -> service.reversed(() -> addAndThrow(4, new IOException())))
+                .isInstanceOf(IOException.class);
+        assertThatThrownBy(() -> service.reversed(() -> addAndThrow(8, new Planned())))
+                .isInstanceOf(Planned.class);
         assertCommitted(1, 8);
     }
 
@@ -126,7 +131,8 @@ class AnnotationTest extends Fixture {
     @Test
     void aProxyThatIsNoBeanIsRefusedASecondRun() {
         ProxyFactory factory = new ProxyFactory(new Service());
-        factory.addAdvice(new TransactionInterceptor((TransactionManager) manager, new AnnotationTransactionAttributeSource(false)));
+        factory.addAdvice(new TransactionInterceptor(
+                (TransactionManager) manager, new AnnotationTransactionAttributeSource(false)));
         assertThatThrownBy(() -> ((Service) factory.getProxy()).call(() -> {
                     add(1);
                     return conflict.meet();

@@ -38,7 +38,8 @@ class DurableTest {
         @Override
         @Transactional
         protected Long handle(Self<Long> self, Long cents) {
-            assertThat(TransactionSynchronizationManager.isActualTransactionActive()).isTrue();
+            assertThat(TransactionSynchronizationManager.isActualTransactionActive())
+                    .isTrue();
             if (cents != 0) {
                 self.set(self.state() + cents);
             }
@@ -60,7 +61,8 @@ class DurableTest {
         if (onPostgres) {
             Support.needsPostgres();
         }
-        try (ConfigurableApplicationContext context = start(onPostgres ? Support.newDatabase() : sqlite(), none -> {})) {
+        try (ConfigurableApplicationContext context =
+                start(onPostgres ? Support.newDatabase() : sqlite(), none -> {})) {
             Accounts accounts = context.getBean(Accounts.class);
             JdbcTemplate jdbc = new JdbcTemplate(context.getBean(DataSource.class));
             TransactionTemplate template = new TransactionTemplate(context.getBean(PlatformTransactionManager.class));
@@ -68,9 +70,9 @@ class DurableTest {
             Support.OneConflict conflict = new Support.OneConflict();
             for (long cents : new long[] {1, 2}) {
                 template.executeWithoutResult(status -> {
-                    conflict.meet();
                     jdbc.update("insert into paid values (?)", cents);
                     accounts.call("ann", cents);
+                    conflict.meet();
                     if (cents == 2) {
                         status.setRollbackOnly();
                     }
@@ -78,7 +80,8 @@ class DurableTest {
             }
             template.setReadOnly(true);
             template.executeWithoutResult(status -> {
-                assertThat(jdbc.queryForList("select cents from paid", Integer.class)).containsExactly(1);
+                assertThat(jdbc.queryForList("select cents from paid", Integer.class))
+                        .containsExactly(1);
                 assertThat(accounts.call("ann", 0L)).isOne();
             });
         }
@@ -103,10 +106,13 @@ class DurableTest {
     void whatADrainingTransactorSendsIsStoredAndWaitsAndShowsInTheBacklog() {
         start(sqlite(), beans -> beans.register(Late.class)).close();
         try (ConfigurableApplicationContext context = start(
-                sqlite(), beans -> beans.registerBean(StoreOptions.class, () -> StoreOptions.defaults().handlerThreads(0)))) {
+                sqlite(),
+                beans -> beans.registerBean(
+                        StoreOptions.class, () -> StoreOptions.defaults().handlerThreads(0)))) {
             MeterRegistry registry = new SimpleMeterRegistry();
             context.getBean(TransactorsMetrics.class).bindTo(registry);
-            assertThat(registry.get("transactors.durable.backlog").gauge().value()).isOne();
+            assertThat(registry.get("transactors.durable.backlog").gauge().value())
+                    .isOne();
         }
     }
 
@@ -115,10 +121,12 @@ class DurableTest {
         Path file = folder.resolve("own.db");
         try (ConfigurableApplicationContext context = start(
                 "jdbc:h2:mem:",
-                beans -> beans.registerBean(SqlStore.class, () -> SqlStore.open(file, beans.getBean(Accounts.class))))) {
+                beans ->
+                        beans.registerBean(SqlStore.class, () -> SqlStore.open(file, beans.getBean(Accounts.class))))) {
             assertThat(context.getBean(Accounts.class).call("ann", 3L)).isEqualTo(3);
         }
-        assertThatThrownBy(() -> start("jdbc:h2:mem:", beans -> beans.registerBean(SqlStore.class, () -> SqlStore.open(file))))
+        assertThatThrownBy(() ->
+                        start("jdbc:h2:mem:", beans -> beans.registerBean(SqlStore.class, () -> SqlStore.open(file))))
                 .hasStackTraceContaining("durable server 'account' has no store");
     }
 

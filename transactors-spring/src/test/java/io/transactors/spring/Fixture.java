@@ -58,7 +58,8 @@ abstract class Fixture {
     void theThreadIsLeftClean() {
         assertThat(TransactionSynchronizationManager.getResourceMap()).isEmpty();
         assertThat(TransactionSynchronizationManager.isSynchronizationActive()).isFalse();
-        assertThat(TransactionSynchronizationManager.isActualTransactionActive()).isFalse();
+        assertThat(TransactionSynchronizationManager.isActualTransactionActive())
+                .isFalse();
     }
 
     void add(int n) {
@@ -98,6 +99,7 @@ abstract class Fixture {
 
     void assertCommitted(Integer... numbers) {
         assertThat(rows()).containsExactly(numbers);
-        assertThat(sum.get()).isEqualTo(List.of(numbers).stream().mapToLong(n -> n).sum());
+        assertThat(sum.get())
+                .isEqualTo(List.of(numbers).stream().mapToLong(n -> n).sum());
     }
 }

@@ -49,7 +49,8 @@ class LifeCycleTest {
                 assertThat(each.done.receive()).isEqualTo("job");
             }
         }
-        assertThat(List.of(sleeper, started, lazy)).allMatch(each -> each.whenEnded().isDone());
+        assertThat(List.of(sleeper, started, lazy))
+                .allMatch(each -> each.whenEnded().isDone());
     }
 
     @Test

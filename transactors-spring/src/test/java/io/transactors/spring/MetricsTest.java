@@ -39,17 +39,20 @@ class MetricsTest {
         double pairs = count("transactors.group.commits", "size", "2");
         Stm.options().named("metered").atomic(() -> server.call("run " + conflict.meet()));
         assertThat(count("transactors.commits", "block", "metered")).isOne();
-        assertThat(count("transactors.rollbacks", "block", "metered", "cause", "conflict")).isOne();
-        assertThat(count("transactors.rollbacks", "block", "metered", "cause", "retry")).isZero();
+        assertThat(count("transactors.rollbacks", "block", "metered", "cause", "conflict"))
+                .isOne();
+        assertThat(count("transactors.rollbacks", "block", "metered", "cause", "retry"))
+                .isZero();
         assertThat(count("transactors.group.commits", "size", "2")).isEqualTo(pairs + 1);
     }
 
     @Test
     void beansShowTheirLengthsAndDeadLetters() {
         Mailbox<String> letters = new Mailbox<>();
-        Server<String, String> broken = Server.of(ActorOptions.defaults().onDeadLetter(letter -> letters.send("dead")), request -> {
-            throw new Fixture.Planned();
-        });
+        Server<String, String> broken =
+                Server.of(ActorOptions.defaults().onDeadLetter(letter -> letters.send("dead")), request -> {
+                    throw new Fixture.Planned();
+                });
         try (ConfigurableApplicationContext context = Contexts.start(beans -> {
             beans.registerBean("letters", Mailbox.class, () -> letters);
             beans.registerBean("broken", Server.class, () -> broken);
@@ -57,7 +60,11 @@ class MetricsTest {
             context.getBean(TransactorsMetrics.class).bindTo(registry);
             broken.send("request");
             broken.close();
-            assertThat(registry.get("transactors.mailbox.length").tag("actor", "letters").gauge().value()).isOne();
+            assertThat(registry.get("transactors.mailbox.length")
+                            .tag("actor", "letters")
+                            .gauge()
+                            .value())
+                    .isOne();
             assertThat(count("transactors.dead.letters", "actor", "broken")).isOne();
         }
     }
@@ -70,7 +77,11 @@ class MetricsTest {
             metrics.watch("mailbox " + i, mailbox);
         }
         assertThat(registry.get("transactors.mailbox.length").gauges()).hasSize(101);
-        assertThat(registry.get("transactors.mailbox.length").tag("actor", "(others)").gauge().value()).isEqualTo(50);
+        assertThat(registry.get("transactors.mailbox.length")
+                        .tag("actor", "(others)")
+                        .gauge()
+                        .value())
+                .isEqualTo(50);
     }
 
     @Test
@@ -78,7 +89,8 @@ class MetricsTest {
         AtomicLong asked = new AtomicLong();
         metrics.watchBacklog("store", asked::incrementAndGet);
         for (int i = 0; i < 1000; i++) {
-            assertThat(registry.get("transactors.durable.backlog").gauge().value()).isPositive();
+            assertThat(registry.get("transactors.durable.backlog").gauge().value())
+                    .isPositive();
         }
         assertThat(asked).hasValueLessThan(20); // the most that the test's own timeout allows
     }

@@ -27,7 +27,8 @@ class OptionalTest {
         @Override
         public Object get() {
             Server<String, String> server = Server.of(request -> request);
-            try (ConfigurableApplicationContext context = Contexts.start(beans -> beans.registerBean(Server.class, () -> server))) {
+            try (ConfigurableApplicationContext context =
+                    Contexts.start(beans -> beans.registerBean(Server.class, () -> server))) {
                 JdbcTemplate jdbc = new JdbcTemplate(context.getBean(DataSource.class));
                 return new TransactionTemplate(context.getBean(PlatformTransactionManager.class))
                         .execute(status -> server.call(jdbc.queryForObject("select 'works'", String.class)));
@@ -55,9 +56,12 @@ class OptionalTest {
         }
         Thread thread = Thread.currentThread();
         ClassLoader before = thread.getContextClassLoader();
-        try (URLClassLoader loader = new URLClassLoader(kept.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
+        try (URLClassLoader loader =
+                new URLClassLoader(kept.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())) {
             thread.setContextClassLoader(loader);
-            return ((Supplier<?>) loader.loadClass(program.getName()).getConstructor().newInstance()).get();
+            return ((Supplier<?>)
+                            loader.loadClass(program.getName()).getConstructor().newInstance())
+                    .get();
         } finally {
             thread.setContextClassLoader(before);
         }
@@ -73,7 +77,8 @@ class OptionalTest {
 
     @Test
     void theMetersWorkWithoutSpring() throws Exception {
-        assertThat(runWithout("/spring-|hibernate|transactors-durable", WithMicrometerAlone.class)).isEqualTo("works");
+        assertThat(runWithout("/spring-|hibernate|transactors-durable", WithMicrometerAlone.class))
+                .isEqualTo("works");
     }
 
     @Test

@@ -99,7 +99,8 @@ class ProxyTest {
 
     @Test
     void aFinalHandlerAndATransactorWorkBehindProxies() {
-        try (ConfigurableApplicationContext context = Contexts.start(beans -> beans.register(FinalHandler.class, Echo.class))) {
+        try (ConfigurableApplicationContext context =
+                Contexts.start(beans -> beans.register(FinalHandler.class, Echo.class))) {
             assertThat(context.getBean(FinalHandler.class).call("you")).isEqualTo("hello,you");
             Echo echo = context.getBean(Echo.class);
             assertThat(AopUtils.isCglibProxy(echo)).isTrue();
@@ -120,7 +121,8 @@ class ProxyTest {
 
     @Test
     void aProxyWithoutAFixedTargetFailsTheStartWithTheCure() {
-        assertThatThrownBy(() -> Contexts.start(beans -> beans.register(Scoped.class)).getBean(Scoped.class))
+        assertThatThrownBy(() ->
+                        Contexts.start(beans -> beans.register(Scoped.class)).getBean(Scoped.class))
                 .hasStackTraceContaining("ObjectProvider");
         assertThatThrownBy(() -> Contexts.start(beans -> beans.register(Advised.class, LazyUser.class)))
                 .hasStackTraceContaining("'server' as a lazy");
@@ -137,7 +139,8 @@ class ProxyTest {
                     + trace.getContext().getName());
             return "";
         });
-        try (ConfigurableApplicationContext context = Contexts.start(beans -> beans.registerBean("witness", Server.class, witness::get))) {
+        try (ConfigurableApplicationContext context =
+                Contexts.start(beans -> beans.registerBean("witness", Server.class, witness::get))) {
             @SuppressWarnings("unchecked") // as it was registered
             Server<String, String> server = (Server<String, String>) context.getBean("witness");
             for (String user : List.of("ann", "bob")) {

@@ -34,7 +34,8 @@ class SavepointTest extends Fixture {
             case "block" -> work -> atomic(work::run);
             case "request" -> server::call;
             case "timed request" -> work -> server.call(work, Duration.ofMinutes(1));
-            case "parallel requests" -> work -> Call.all(List.of(Call.of(server, work), Call.of(Server.of(any -> ""), "")));
+            case "parallel requests" ->
+                work -> Call.all(List.of(Call.of(server, work), Call.of(Server.of(any -> ""), "")));
             default -> throw new AssertionError(kind);
         };
     }
@@ -104,7 +105,8 @@ class SavepointTest extends Fixture {
             });
             assertThatThrownBy(() -> run(
                             Propagation.NESTED,
-                            nested -> assertThatThrownBy(() -> run(joined -> addAndFail(3))).isInstanceOf(Planned.class)))
+                            nested -> assertThatThrownBy(() -> run(joined -> addAndFail(3)))
+                                    .isInstanceOf(Planned.class)))
                     .isInstanceOf(UnexpectedRollbackException.class);
         });
         assertCommitted(1);

@@ -36,7 +36,7 @@ public final class Support {
         assumeTrue(SERVER != null, "TRANSACTORS_PG_URL is not set");
     }
 
-    /** Makes a block's first run meet a conflict at its commit. */
+    /** Makes a block's first run meet a conflict. Call it last, since a first statement would notice it early. */
     public static final class OneConflict {
         private final TLong contested = TLong.of(0);
         private final AtomicInteger runs = new AtomicInteger();

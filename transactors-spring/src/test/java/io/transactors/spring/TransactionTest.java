@@ -34,10 +34,11 @@ class TransactionTest extends Fixture {
     void aConflictRunsTheCallbackAgainAndOneRunCounts() {
         Mailbox<Integer> mailbox = new Mailbox<>();
         run(status -> {
-            int run = conflict.meet();
+            int run = conflict.runs() + 1;
             add(run);
             mailbox.send(run);
             listen("run " + run);
+            conflict.meet();
         });
         assertCommitted(2);
         assertThat(mailbox.receive()).isEqualTo(2);
@@ -67,11 +68,11 @@ class TransactionTest extends Fixture {
     @Test
     void insideABlockItIsASavepointAndItsListenersWaitForTheCommit() {
         atomic(() -> {
-            conflict.meet();
             run(status -> add(1));
             assertThatThrownBy(() -> run(status -> addAndFail(2))).isInstanceOf(Planned.class);
             run(status -> listen("inner"));
             add(4);
+            conflict.meet();
         });
         assertCommitted(1, 4);
         assertThat(heard).containsExactly("inner undone []", "inner committed [1, 4]");
@@ -234,7 +235,8 @@ class TransactionTest extends Fixture {
                     add(1);
                     listen("it");
                     Integer session = jdbc.queryForObject("select pg_backend_pid()", Integer.class);
-                    CompletableFuture.runAsync(() -> jdbc.queryForList("select pg_terminate_backend(?, 60000)", session))
+                    CompletableFuture.runAsync(
+                                    () -> jdbc.queryForList("select pg_terminate_backend(?, 60000)", session))
                             .join();
                 }))
                 .isInstanceOf(OutcomeUnknownException.class);
@@ -251,8 +253,8 @@ class TransactionTest extends Fixture {
                 .hasMessageContaining("BlockTransactionManager");
         assertThatThrownBy(() -> stock.executeWithoutResult(status -> run(inner -> add(1))))
                 .hasMessageContaining("BlockTransactionManager");
-        stock.executeWithoutResult(
-                status -> TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+        stock.executeWithoutResult(status ->
+                TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
                     @Override
                     public void afterCommit() {
                         atomic(() -> sum.add(0));
@@ -269,7 +271,8 @@ class TransactionTest extends Fixture {
             new JdbcTemplate(pool).update("insert into numbers values (7)");
             assertThatThrownBy(() -> run(inner -> add(1))).hasMessageContaining("another transaction manager");
             run(Propagation.REQUIRES_NEW, inner -> add(2));
-            assertThat(TransactionSynchronizationManager.isActualTransactionActive()).isTrue();
+            assertThat(TransactionSynchronizationManager.isActualTransactionActive())
+                    .isTrue();
             status.setRollbackOnly();
         });
         assertCommitted(2);

@@ -1,11 +1,11 @@
 package io.transactors.internal.block;
 
-import io.transactors.internal.txn.Extras;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.EffectLog;
+import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.ForkLink;
 import io.transactors.internal.txn.ThreadState;
 import io.transactors.internal.txn.Txn;

@@ -1,8 +1,7 @@
 package io.transactors.internal.server;
 
-import io.transactors.internal.txn.Extras;
-import io.transactors.internal.block.Nesting;
 import io.transactors.internal.block.Blocks;
+import io.transactors.internal.block.Nesting;
 import io.transactors.internal.destination.Destination;
 import io.transactors.internal.destination.DestinationSettings;
 import io.transactors.internal.destination.SenderContext;
@@ -16,6 +15,7 @@ import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.Handover;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.ForkLink;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
@@ -95,7 +95,8 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         ForkLink fork = txn.fork();
         boolean isTimed = txn.deadline() < (fork == null ? Deadline.NEVER : fork.deadline());
         // A caller can give up on a handler only if that runs on another thread.
-        if ((isTimed && !profile.inPlace()) || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
+        if ((isTimed && !profile.inPlace())
+                || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
             return ForkedCalls.<R>runAll(txn, List.of(new ForkedCalls.Job<>(this, () -> serve(work, outer))))
                     .get(0);
         }

@@ -12,6 +12,7 @@ import java.sql.Statement;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.ReentrantLock;
@@ -52,6 +53,9 @@ final class DatabaseWait implements AutoCloseable {
 
     /** Stands for the thread's flag, which a {@link Shield} or the driver may have cleared. */
     private volatile boolean interrupted;
+
+    /** An object's first identity hash is a call into the JVM, and each transaction has several waits. */
+    private final int hash = ThreadLocalRandom.current().nextInt();
 
     private DatabaseWait(@Nullable Txn txn, @Nullable Pool pool) {
         long firstLoss = txn == null || txn.history == null ? 0 : txn.history.firstLostToDatabase;
@@ -180,5 +184,15 @@ final class DatabaseWait implements AutoCloseable {
     public void close() {
         ended = true;
         ALL.remove(this);
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return this == other;
+    }
+
+    @Override
+    public int hashCode() {
+        return hash;
     }
 }

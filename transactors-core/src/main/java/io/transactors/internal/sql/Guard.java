@@ -106,7 +106,8 @@ final class Guard implements InvocationHandler {
             case "isWrapperFor" ->
                 arguments[0] instanceof Class<?> type && type.isInterface()
                         ? forward(method, arguments)
-                        : arguments[0] == Lease.class; // the mark by which a block's connection is known through wrappers
+                        : arguments[0]
+                                == Lease.class; // the mark by which a block's connection is known through wrappers
             default -> forward(method, arguments);
         };
     }

@@ -1,8 +1,7 @@
 package io.transactors.internal.sql;
 
-import io.transactors.internal.txn.ThreadState;
-import java.util.Objects;
 import io.transactors.internal.sql.dialect.SqlStates;
+import io.transactors.internal.txn.ThreadState;
 import io.transactors.internal.txn.Txn;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Method;
@@ -11,6 +10,7 @@ import java.sql.Connection;
 import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**

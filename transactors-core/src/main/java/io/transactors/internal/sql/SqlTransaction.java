@@ -133,9 +133,7 @@ final class SqlTransaction {
     }
 
     void beforeReadOnlyChange() throws SQLException {
-        if (originalReadOnly == null) {
-            originalReadOnly = connection.isReadOnly();
-        }
+        originalReadOnly = originalReadOnly == null ? Boolean.valueOf(connection.isReadOnly()) : originalReadOnly;
     }
 
     /**

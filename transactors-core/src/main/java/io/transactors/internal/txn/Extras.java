@@ -1,13 +1,13 @@
 package io.transactors.internal.txn;
 
-import java.util.function.Supplier;
-import java.lang.ref.WeakReference;
 import io.transactors.internal.cell.Cell;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Workspace;
 import io.transactors.internal.cell.WriteSet;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Deadline;
+import java.lang.ref.WeakReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What a run needs beyond reads and writes. A plain run has none, and so pays for all of it with one null check. */

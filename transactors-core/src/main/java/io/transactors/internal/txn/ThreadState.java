@@ -1,12 +1,12 @@
 package io.transactors.internal.txn;
 
-import java.util.ArrayList;
-import java.util.List;
-import java.util.function.Supplier;
 import io.transactors.internal.support.Spin;
 import io.transactors.internal.support.Threads;
 import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Queue;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** How a thread finds its transaction. A state refers to its thread weakly, and is used by that thread alone. */

@@ -41,7 +41,8 @@ final class Contender implements AutoCloseable {
         });
         context.registerBean(
                 Work.class,
-                () -> new Work(new JdbcTemplate(source), SharedEntityManagerCreator.createSharedEntityManager(factory())));
+                () -> new Work(
+                        new JdbcTemplate(source), SharedEntityManagerCreator.createSharedEntityManager(factory())));
         context.refresh();
         work = context.getBean(Work.class);
     }

@@ -42,12 +42,18 @@ public final class ManagerBenchmark {
 
     public static void main(String[] arguments) {
         if (arguments.length > 1 || (arguments.length == 1 && !arguments[0].startsWith("jdbc:"))) {
-            System.err.println("Usage: ManagerBenchmark [JDBC URL]. The default is H2 in memory. It makes and drops the table "
-                    + Work.TABLE + ".");
+            System.err.println(
+                    "Usage: ManagerBenchmark [JDBC URL]. The default is H2 in memory. It makes and drops the table "
+                            + Work.TABLE + ".");
             System.exit(2);
         }
         LoggingSystem.get(ManagerBenchmark.class.getClassLoader()).setLogLevel(null, LogLevel.WARN);
-        run(arguments.length == 0 ? "jdbc:h2:mem:benchmark" : arguments[0], WARM_UP_ROUNDS, ROUNDS, TURN_NANOS, System.out);
+        run(
+                arguments.length == 0 ? "jdbc:h2:mem:benchmark" : arguments[0],
+                WARM_UP_ROUNDS,
+                ROUNDS,
+                TURN_NANOS,
+                System.out);
     }
 
     static void run(String url, int warmUpRounds, int rounds, long turnNanos, PrintStream out) {
@@ -62,7 +68,8 @@ public final class ManagerBenchmark {
                 benchmark.raceOn(pool, warmUpRounds, out);
                 Long stored = jdbc.queryForObject("select sum(balance) from " + Work.TABLE, Long.class);
                 if (stored == null || stored != benchmark.writes) {
-                    throw new IllegalStateException(benchmark.writes + " writes returned, but " + stored + " are stored");
+                    throw new IllegalStateException(
+                            benchmark.writes + " writes returned, but " + stored + " are stored");
                 }
             } finally {
                 jdbc.execute("drop table " + Work.TABLE);
@@ -77,32 +84,52 @@ public final class ManagerBenchmark {
                 Contender jpaControl = new Contender(Manager.JPA, pool);
                 Contender block = new Contender(Manager.BLOCK, pool)) {
             List<Race> races = List.of(
-                    new Race("JDBC read", false, List.of(jdbc.work::jdbcRead, jdbcControl.work::jdbcRead, block.work::jdbcRead)),
-                    new Race("JDBC write", true, List.of(jdbc.work::jdbcWrite, jdbcControl.work::jdbcWrite, block.work::jdbcWrite)),
-                    new Race("JPA read", false, List.of(jpa.work::jpaRead, jpaControl.work::jpaRead, block.work::jpaRead)),
-                    new Race("JPA write", true, List.of(jpa.work::jpaWrite, jpaControl.work::jpaWrite, block.work::jpaWrite)));
+                    new Race(
+                            "JDBC read",
+                            false,
+                            List.of(jdbc.work::jdbcRead, jdbcControl.work::jdbcRead, block.work::jdbcRead)),
+                    new Race(
+                            "JDBC write",
+                            true,
+                            List.of(jdbc.work::jdbcWrite, jdbcControl.work::jdbcWrite, block.work::jdbcWrite)),
+                    new Race(
+                            "JPA read",
+                            false,
+                            List.of(jpa.work::jpaRead, jpaControl.work::jpaRead, block.work::jpaRead)),
+                    new Race(
+                            "JPA write",
+                            true,
+                            List.of(jpa.work::jpaWrite, jpaControl.work::jpaWrite, block.work::jpaWrite)));
             for (int i = 0; i < warmUpRounds; i++) {
                 races.forEach(this::round);
             }
-            out.printf("JDK %s, %d rounds. Time against Spring's manager, with its 95%% interval.%n", Runtime.version(), rounds);
+            out.printf(
+                    "JDK %s, %d rounds. Time against Spring's manager, with its 95%% interval.%n",
+                    Runtime.version(), rounds);
             out.printf("%-12s %10s   %-24s %s%n", "transaction", "Spring, us", "control", "block");
             races.forEach(race -> report(race, out));
         }
     }
 
     private void report(Race race, PrintStream out) {
-        List<double[]> times = IntStream.range(0, rounds).mapToObj(i -> round(race)).toList();
+        List<double[]> times =
+                IntStream.range(0, rounds).mapToObj(i -> round(race)).toList();
         double spring = times.stream().mapToDouble(round -> round[0]).sorted().toArray()[rounds / 2];
-        out.printf(Locale.ROOT, "%-12s %10.1f   %-24s %s%n", race.name, spring / 1000, ratio(times, 1), ratio(times, 2));
+        out.printf(
+                Locale.ROOT, "%-12s %10.1f   %-24s %s%n", race.name, spring / 1000, ratio(times, 1), ratio(times, 2));
     }
 
     /** The geometric mean of the rounds' ratios. */
     private static String ratio(List<double[]> times, int contender) {
-        double[] logs = times.stream().mapToDouble(round -> Math.log(round[contender] / round[0])).toArray();
+        double[] logs = times.stream()
+                .mapToDouble(round -> Math.log(round[contender] / round[0]))
+                .toArray();
         double mean = Arrays.stream(logs).average().orElseThrow();
-        double variance = Arrays.stream(logs).map(log -> (log - mean) * (log - mean)).sum() / (logs.length - 1);
+        double variance =
+                Arrays.stream(logs).map(log -> (log - mean) * (log - mean)).sum() / (logs.length - 1);
         double margin = QUANTILE * Math.sqrt(variance / logs.length);
-        return String.format(Locale.ROOT, "%.3f (%.3f to %.3f)", Math.exp(mean), Math.exp(mean - margin), Math.exp(mean + margin));
+        return String.format(
+                Locale.ROOT, "%.3f (%.3f to %.3f)", Math.exp(mean), Math.exp(mean - margin), Math.exp(mean + margin));
     }
 
     /** Each contender's nanoseconds for a transaction. */

@@ -57,6 +57,7 @@ class OrderService {
     }
 
     private Order load(String reference) {
-        return orders.findById(reference).orElseThrow(() -> new Refusal(HttpStatus.NOT_FOUND, "There is no such order"));
+        return orders.findById(reference)
+                .orElseThrow(() -> new Refusal(HttpStatus.NOT_FOUND, "There is no such order"));
     }
 }

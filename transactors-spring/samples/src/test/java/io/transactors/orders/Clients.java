@@ -65,7 +65,8 @@ final class Clients implements AutoCloseable {
                     if (luck == 2 && send("PUT", order).statusCode() == 201) {
                         throw new AssertionError(reference + " was accepted twice");
                     }
-                    if (luck > 4 && send("POST", "/orders/" + reference + "/payment").statusCode() == 200) {
+                    if (luck > 4
+                            && send("POST", "/orders/" + reference + "/payment").statusCode() == 200) {
                         paid.add(reference);
                     }
                 }

@@ -63,8 +63,12 @@ class OrderServiceTest {
                 CountDownLatch accepted = new CountDownLatch(400);
                 clients.start(100, seed, accepted);
                 accepted.await();
-                assertThat(clients.send("GET", "/actuator/metrics/transactors.commits").body()).contains("OrderService.place");
-                assertThat(clients.send("GET", "/actuator/metrics/transactors.durable.backlog").statusCode()).isEqualTo(200);
+                assertThat(clients.send("GET", "/actuator/metrics/transactors.commits")
+                                .body())
+                        .contains("OrderService.place");
+                assertThat(clients.send("GET", "/actuator/metrics/transactors.durable.backlog")
+                                .statusCode())
+                        .isEqualTo(200);
             }
             clients.awaitEnd();
         }
@@ -73,8 +77,9 @@ class OrderServiceTest {
         Map<String, Order.View> stored = orders();
         assertAgrees(stock, stored);
         assertThat(clients.placed.values()).contains(201, 409, 502).isSubsetOf(201, 409, 502, 503);
-        clients.placed.forEach((reference, status) ->
-                assertThat(stored.containsKey(reference)).as("%s got %d", reference, status).isEqualTo(status == 201));
+        clients.placed.forEach((reference, status) -> assertThat(stored.containsKey(reference))
+                .as("%s got %d", reference, status)
+                .isEqualTo(status == 201));
         assertThat(listener.announced).containsExactlyInAnyOrderElementsOf(stored.keySet());
         assertThat(stored.values()).anyMatch(order -> order.status() == Order.Status.UNPAID);
 
@@ -84,13 +89,18 @@ class OrderServiceTest {
                 .sum();
         try (ConfigurableApplicationContext second = start()) {
             Stock restarted = second.getBean(Stock.class);
-            atomic(() -> check(restarted.all().values().stream().mapToLong(left -> INITIAL - left).sum() == paidFor));
+            atomic(() -> check(restarted.all().values().stream()
+                            .mapToLong(left -> INITIAL - left)
+                            .sum()
+                    == paidFor));
             assertAgrees(restarted, orders());
             assertThat(second.getBean(SqlStore.class).deadLetters(1)).isEmpty();
         }
         Map<String, Order.View> settled = orders();
         assertThat(settled.keySet()).isEqualTo(stored.keySet());
-        assertThat(clients.paid).isNotEmpty().allMatch(reference -> settled.get(reference).status() == Order.Status.PAID);
+        assertThat(clients.paid)
+                .isNotEmpty()
+                .allMatch(reference -> settled.get(reference).status() == Order.Status.PAID);
         assertThat(settled.values())
                 .filteredOn(order -> order.status() != Order.Status.PAID)
                 .allMatch(order -> order.status() == Order.Status.LAPSED && order.reminders() == 1);

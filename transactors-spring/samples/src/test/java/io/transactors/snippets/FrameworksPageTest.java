@@ -18,11 +18,12 @@ import org.junit.jupiter.api.io.TempDir;
 class FrameworksPageTest {
     @Test
     void theJavaSnippetsCompile(@TempDir Path folder) throws IOException {
-        List<String> arguments = new ArrayList<>(List.of(
-                "-proc:none", "-Xlint:rawtypes,unchecked,deprecation", "-Werror", "-d", folder.toString()));
+        List<String> arguments = new ArrayList<>(
+                List.of("-proc:none", "-Xlint:rawtypes,unchecked,deprecation", "-Werror", "-d", folder.toString()));
         List<String> snippets = snippetsIn("java");
         for (int i = 0; i < snippets.size(); i++) {
-            arguments.add(Files.writeString(folder.resolve("Snippet" + i + ".java"), snippets.get(i)).toString());
+            arguments.add(Files.writeString(folder.resolve("Snippet" + i + ".java"), snippets.get(i))
+                    .toString());
         }
         ByteArrayOutputStream complaints = new ByteArrayOutputStream();
         int status = ToolProvider.getSystemJavaCompiler().run(null, null, complaints, arguments.toArray(String[]::new));

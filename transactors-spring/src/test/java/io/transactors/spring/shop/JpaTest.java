@@ -34,9 +34,9 @@ class JpaTest extends Shop {
     void eachRunHasAFreshContextAndTheListenerFiresOnceAndSeesTheRows() {
         List<Object> sessions = new ArrayList<>();
         run(() -> {
-            conflict.meet();
             sessions.add(entities.getDelegate());
             add("a");
+            conflict.meet();
         });
         assertCommitted("a");
         assertThat(sessions).hasSize(2).doesNotHaveDuplicates();
@@ -65,9 +65,9 @@ class JpaTest extends Shop {
         Item whole = new Item("whole");
         whole.parts.add(new Item("part"));
         atomic(() -> {
-            conflict.meet();
             count.add(2);
             items.save(whole);
+            conflict.meet();
         });
         assertCommitted("part", "whole");
         run(() -> assertThat(items.findById(whole.id).orElseThrow().parts)
@@ -79,14 +79,17 @@ class JpaTest extends Shop {
     void aRepositorysOwnTransactionRunsAgainWithItsQuery() {
         add("a");
         MethodInterceptor contended = invocation -> {
+            Object result = invocation.proceed();
             conflict.meet();
-            return invocation.proceed();
+            return result;
         };
         Advised proxy = (Advised) items;
-        int afterTransaction = 1 + IntStream.range(0, proxy.getAdvisorCount())
-                .filter(i -> proxy.getAdvisors()[i].getAdvice().toString().contains("Repeatable"))
-                .findFirst()
-                .orElseThrow();
+        int afterTransaction = 1
+                + IntStream.range(0, proxy.getAdvisorCount())
+                        .filter(i ->
+                                proxy.getAdvisors()[i].getAdvice().toString().contains("Repeatable"))
+                        .findFirst()
+                        .orElseThrow();
         proxy.addAdvice(afterTransaction, contended);
         try {
             assertThat(items.raiseAll()).isOne();
@@ -110,7 +113,8 @@ class JpaTest extends Shop {
         assertThatThrownBy(() -> run(() -> {
                     items.findByName("a").amount = 5;
                     add("b");
-                    CompletableFuture.runAsync(() -> jdbc.update("update item set version = version + 1")).join();
+                    CompletableFuture.runAsync(() -> jdbc.update("update item set version = version + 1"))
+                            .join();
                 }))
                 .isInstanceOf(OptimisticLockingFailureException.class);
         assertCommitted("a");
@@ -164,7 +168,8 @@ class JpaTest extends Shop {
                     }
                 }))
                 .hasStackTraceContaining("the block decides what commits");
-        assertThatThrownBy(() -> run(() -> entities.persist(new Ticket()))).hasStackTraceContaining("commit is refused");
+        assertThatThrownBy(() -> run(() -> entities.persist(new Ticket())))
+                .hasStackTraceContaining("commit is refused");
         assertThatThrownBy(() -> new TransactionTemplate(new JpaTransactionManager(factory))
                         .executeWithoutResult(status -> atomic(() -> add("under a stock manager"))))
                 .hasMessageContaining("use BlockTransactionManager");

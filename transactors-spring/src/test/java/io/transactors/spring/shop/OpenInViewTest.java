@@ -20,16 +20,18 @@ class OpenInViewTest extends Shop {
 
     @AfterEach
     void endRequest() {
-        ((EntityManagerHolder) TransactionSynchronizationManager.unbindResource(factory)).getEntityManager().close();
+        ((EntityManagerHolder) TransactionSynchronizationManager.unbindResource(factory))
+                .getEntityManager()
+                .close();
     }
 
     @Test
     void aTransactionHasItsOwnContextAndTheRequestSeesWhatThatWrote() throws SQLException {
         assertThat(items.findByName("a").amount).isZero();
         run(() -> {
-            conflict.meet();
             items.findByName("a").amount++;
             add("b");
+            conflict.meet();
         });
         assertThat(activeConnections()).isZero();
         assertThat(items.findByName("a").amount).isOne();
@@ -45,9 +47,22 @@ class OpenInViewTest extends Shop {
                     add("b");
                 }))
                 .hasMessageContaining("open-in-view");
+        assertThatThrownBy(() -> run(() -> items.findByName("a"))).hasMessageContaining("open-in-view");
         items.save(early);
         run(() -> add("c"));
         assertCommitted("a", "c");
         assertThat(storedAmount()).isEqualTo(5);
+    }
+
+    @Test
+    void theRequestsEntityLoadsLazilyInEachRunAndTheRequestGoesOn() {
+        Item early = items.findByName("a");
+        run(() -> {
+            items.findByName("a");
+            if (conflict.meet() == 2) {
+                assertThat(early.parts).isEmpty();
+            }
+        });
+        assertThat(items.findByName("a")).isNotSameAs(early);
     }
 }

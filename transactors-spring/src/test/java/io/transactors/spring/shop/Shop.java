@@ -29,7 +29,8 @@ import org.springframework.transaction.support.TransactionTemplate;
 /** One Boot application with JPA for all tests, and a ref that mirrors the number of items. */
 abstract class Shop {
     static final ApplicationContext CONTEXT = SpringApplication.run(
-            Application.class, "--spring.datasource.url=" + Support.newDatabase(),
+            Application.class,
+            "--spring.datasource.url=" + Support.newDatabase(),
             "--spring.jpa.hibernate.ddl-auto=create",
             "--spring.jpa.properties.hibernate.generate_statistics=true",
             "--spring.main.banner-mode=off");
@@ -75,7 +76,10 @@ abstract class Shop {
     }
 
     static int activeConnections() throws SQLException {
-        return CONTEXT.getBean(DataSource.class).unwrap(HikariDataSource.class).getHikariPoolMXBean().getActiveConnections();
+        return CONTEXT.getBean(DataSource.class)
+                .unwrap(HikariDataSource.class)
+                .getHikariPoolMXBean()
+                .getActiveConnections();
     }
 
     Item add(String name) {
@@ -90,7 +94,8 @@ abstract class Shop {
     }
 
     void assertCommitted(String... names) {
-        assertThat(jdbc.queryForList("select name from item order by name", String.class)).containsExactly(names);
+        assertThat(jdbc.queryForList("select name from item order by name", String.class))
+                .containsExactly(names);
         assertThat(count.get()).isEqualTo(names.length);
     }
 

@@ -97,9 +97,9 @@ class UndoTest extends Shop {
     void aTimedHandlerMayUseJpaBeforeItsCallerDoes() {
         template.setTimeout(60);
         run(() -> {
-            conflict.meet();
             server.call(() -> add("a"));
             items.findByName("a").amount = 5;
+            conflict.meet();
         });
         assertCommitted("a");
         assertThat(storedAmount()).isEqualTo(5);

@@ -1,7 +1,6 @@
 package io.transactors.spring.internal.beans;
 
-import org.springframework.beans.factory.support.RootBeanDefinition;
-import org.springframework.beans.factory.support.MergedBeanDefinitionPostProcessor;
+import io.transactors.actor.Address;
 import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
 import io.transactors.actor.Transactor;
@@ -10,21 +9,25 @@ import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import io.transactors.actor.Address;
-import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.Advised;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.DestructionAwareBeanPostProcessor;
 import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
+import org.springframework.beans.factory.support.MergedBeanDefinitionPostProcessor;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.util.ReflectionUtils;
 
 /**
  * Sees each actor as it becomes a bean. It has no order, so it comes after the post-processors that make proxies. A bean in a
  * cycle is seen twice: early with its proxy, and then without.
  */
-final class ActorBeans implements SmartInstantiationAwareBeanPostProcessor, MergedBeanDefinitionPostProcessor, DestructionAwareBeanPostProcessor {
+final class ActorBeans
+        implements SmartInstantiationAwareBeanPostProcessor,
+                MergedBeanDefinitionPostProcessor,
+                DestructionAwareBeanPostProcessor {
     private static final Method HANDLE = Proxies.method(Server.class, "handle", Object.class);
     private static final Method RUN = Proxies.method(Transactor.class, "run");
 
@@ -61,7 +64,8 @@ final class ActorBeans implements SmartInstantiationAwareBeanPostProcessor, Merg
     }
 
     private boolean isSingleton(String name) {
-        return beans.containsBeanDefinition(name) && beans.getMergedBeanDefinition(name).isSingleton();
+        return beans.containsBeanDefinition(name)
+                && beans.getMergedBeanDefinition(name).isSingleton();
     }
 
     /** The proxy of a {@code @Lazy} injection point is no bean, so it shows only in the field that holds it. */
@@ -73,9 +77,10 @@ final class ActorBeans implements SmartInstantiationAwareBeanPostProcessor, Merg
                     if (field.trySetAccessible()
                             && field.get(bean) instanceof Advised proxy
                             && Proxies.targetOf(proxy) instanceof Advised) {
-                        throw new IllegalStateException("Bean '" + name + "' gets '" + field.getName() + "' as a lazy or"
-                                + " scoped proxy, which cannot pass on an actor's final methods. Inject an ObjectProvider"
-                                + " instead.");
+                        throw new IllegalStateException(
+                                "Bean '" + name + "' gets '" + field.getName() + "' as a lazy or"
+                                        + " scoped proxy, which cannot pass on an actor's final methods. Inject an ObjectProvider"
+                                        + " instead.");
                     }
                 },
                 field -> isActor(field.getType()));

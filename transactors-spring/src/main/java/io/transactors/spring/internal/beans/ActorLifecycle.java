@@ -3,12 +3,11 @@ package io.transactors.spring.internal.beans;
 import io.transactors.actor.Address;
 import io.transactors.actor.Mailbox;
 import io.transactors.actor.Server;
-import io.transactors.internal.support.Threads;
 import io.transactors.actor.Transactor;
 import io.transactors.internal.support.Deadline;
 import io.transactors.internal.support.Log;
+import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Retry;
-import io.transactors.spring.TransactorsMetrics;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -68,7 +67,8 @@ final class ActorLifecycle implements SmartLifecycle {
     @Override
     public void start() {
         if (current() == State.STOPPED) {
-            throw new IllegalStateException("The context's actors have been closed, and an actor runs once. Make a new context.");
+            throw new IllegalStateException(
+                    "The context's actors have been closed, and an actor runs once. Make a new context.");
         }
         beans.getBeansOfType(Transactor.class, false, false); // nothing would ask for a lazy one that only receives
         if (Setup.HAS_DURABLE) {
@@ -84,7 +84,7 @@ final class ActorLifecycle implements SmartLifecycle {
 
     private void start(String name, Address<?> actor) {
         if (Setup.HAS_MICROMETER) {
-            beans.getBeanProvider(TransactorsMetrics.class).forEach(metrics -> metrics.watch(name, actor));
+            Setup.WithMicrometer.watch(beans, name, actor);
         }
         if (actor instanceof Transactor<?> transactor && !wasStarted(transactor)) {
             transactor.start();

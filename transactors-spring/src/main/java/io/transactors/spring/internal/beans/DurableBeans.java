@@ -7,13 +7,13 @@ import io.transactors.durable.StoreOptions;
 import io.transactors.durable.internal.handling.ServerKind;
 import io.transactors.durable.internal.store.OpenStore;
 import io.transactors.internal.support.Deadline;
+import io.transactors.jdbc.Database;
 import io.transactors.spring.TransactorsMetrics;
 import java.lang.reflect.Method;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
-import io.transactors.jdbc.Database;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
@@ -80,8 +80,9 @@ final class DurableBeans {
                 ? Map.of()
                 : beans.getBeansOfType(SqlStore.class, false, false);
         for (DurableServer<?, ?, ?> forgotten : withoutStore(beans)) {
-            throw new IllegalStateException("The bean of " + forgotten + " has no store. Pass it to SqlStore.open in the"
-                    + " store's bean, or declare no such bean and let @EnableTransactors open one.");
+            throw new IllegalStateException(
+                    "The bean of " + forgotten + " has no store. Pass it to SqlStore.open in the"
+                            + " store's bean, or declare no such bean and let @EnableTransactors open one.");
         }
         if (Setup.HAS_MICROMETER) {
             beans.getBeanProvider(TransactorsMetrics.class)
@@ -105,9 +106,11 @@ final class DurableBeans {
                 ? jdbc.queryForObject("select file from pragma_database_list where name = 'main'", String.class)
                 : null;
         if (file == null || file.isEmpty()) {
-            throw new IllegalStateException("Durable servers need PostgreSQL or SQLite in a file, but the DataSource leads to "
-                    + (file == null ? product : "SQLite in memory") + ". Change it, or declare an SqlStore bean; a block"
-                    + " can then use either that store or the DataSource.");
+            throw new IllegalStateException(
+                    "Durable servers need PostgreSQL or SQLite in a file, but the DataSource leads to "
+                            + (file == null ? product : "SQLite in memory")
+                            + ". Change it, or declare an SqlStore bean; a block"
+                            + " can then use either that store or the DataSource.");
         }
         Method open = Proxies.method(
                 SqlStore.class, "openSharing", Path.class, DataSource.class, StoreOptions.class, DurableServer[].class);
@@ -117,7 +120,8 @@ final class DurableBeans {
     void stopHandling(long nanos) {
         long deadline = Deadline.after(nanos);
         for (SqlStore store : stores.values()) {
-            ((OpenStore) Proxies.field(SqlStore.class, "store", store)).stopHandling(Math.max(0, deadline - Deadline.now()));
+            ((OpenStore) Proxies.field(SqlStore.class, "store", store))
+                    .stopHandling(Math.max(0, deadline - Deadline.now()));
         }
     }
 

@@ -28,8 +28,9 @@ final class JoiningReplacer implements BeanPostProcessor {
             return bean;
         }
         if (pool instanceof TransactionAwareDataSourceProxy) {
-            throw new IllegalStateException("The DataSource '" + name + "' hands out other people's transactions, so blocks"
-                    + " cannot use it. Declare the pool itself; @EnableTransactors makes that aware of transactions.");
+            throw new IllegalStateException(
+                    "The DataSource '" + name + "' hands out other people's transactions, so blocks"
+                            + " cannot use it. Declare the pool itself; @EnableTransactors makes that aware of transactions.");
         }
         return Database.of(pool).dataSource();
     }
@@ -40,7 +41,8 @@ final class JoiningReplacer implements BeanPostProcessor {
                 .filter(candidate -> isInjectedByDefault(beans.getMergedBeanDefinition(candidate)))
                 .toList();
         return candidates.contains(name)
-                && (candidates.size() == 1 || beans.getMergedBeanDefinition(name).isPrimary());
+                && (candidates.size() == 1
+                        || beans.getMergedBeanDefinition(name).isPrimary());
     }
 
     private static boolean isInjectedByDefault(BeanDefinition definition) {

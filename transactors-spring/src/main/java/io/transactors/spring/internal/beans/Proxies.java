@@ -28,9 +28,10 @@ final class Proxies {
     static <A> A connect(Class<A> base, Object bean, String name) {
         Object target = targetOf(bean);
         if (target instanceof Advised) {
-            throw new IllegalStateException("Bean '" + name + "' is a " + base.getSimpleName() + " behind a scoped or lazy"
-                    + " proxy, which cannot pass on its final methods. Make it a singleton, or drop the proxy and inject"
-                    + " an ObjectProvider.");
+            throw new IllegalStateException(
+                    "Bean '" + name + "' is a " + base.getSimpleName() + " behind a scoped or lazy"
+                            + " proxy, which cannot pass on its final methods. Make it a singleton, or drop the proxy and inject"
+                            + " an ObjectProvider.");
         }
         if (bean == target || !base.isInstance(bean)) {
             return base.cast(target);

@@ -13,7 +13,8 @@ final class SenderContexts {
     static @Nullable UnaryOperator<Runnable> available() {
         UnaryOperator<Runnable> security =
                 Setup.has("org.springframework.security.core.context.SecurityContextHolder") ? new Security() : null;
-        UnaryOperator<Runnable> traces = Setup.has("io.micrometer.context.ContextSnapshotFactory") ? new Traces() : null;
+        UnaryOperator<Runnable> traces =
+                Setup.has("io.micrometer.context.ContextSnapshotFactory") ? new Traces() : null;
         if (security == null || traces == null) {
             return security == null ? traces : security;
         }

@@ -1,5 +1,6 @@
 package io.transactors.spring.internal.beans;
 
+import io.transactors.actor.Address;
 import io.transactors.internal.sql.Frameworks;
 import io.transactors.jdbc.Database;
 import io.transactors.spring.BlockTransactionManager;
@@ -23,8 +24,9 @@ public final class Setup implements ImportSelector {
     static final boolean HAS_DURABLE = has("io.transactors.durable.DurableServer");
     static final boolean HAS_MICROMETER = has("io.micrometer.core.instrument.MeterRegistry");
 
-    /** Boot's default. */
-    private static final Duration SHUTDOWN_TIMEOUT = Duration.ofSeconds(30);
+    /** Boot's default, or else Spring's. */
+    private static final Duration SHUTDOWN_TIMEOUT =
+            Duration.ofSeconds(has("org.springframework.boot.SpringApplication") ? 30 : 10);
 
     static boolean has(String className) {
         return ClassUtils.isPresent(className, Setup.class.getClassLoader());
@@ -67,9 +69,10 @@ public final class Setup implements ImportSelector {
         @Bean
         Database transactorsDatabase(DataSource source) {
             if (!Frameworks.joinsBlocks(source)) {
-                throw new IllegalStateException("@EnableTransactors could not replace the DataSource, so SQL would be no"
-                        + " part of blocks. Make one DataSource bean @Primary and keep post-processors from depending on"
-                        + " it, or declare it as Database.of(pool).dataSource().");
+                throw new IllegalStateException(
+                        "@EnableTransactors could not replace the DataSource, so SQL would be no"
+                                + " part of blocks. Make one DataSource bean @Primary and keep post-processors from depending on"
+                                + " it, or declare it as Database.of(pool).dataSource().");
             }
             return Database.of(source);
         }
@@ -89,6 +92,10 @@ public final class Setup implements ImportSelector {
         @Bean
         TransactorsMetrics transactorsMetrics() {
             return new TransactorsMetrics();
+        }
+
+        static void watch(ConfigurableListableBeanFactory beans, String name, Address<?> actor) {
+            beans.getBeanProvider(TransactorsMetrics.class).forEach(metrics -> metrics.watch(name, actor));
         }
     }
 

@@ -31,6 +31,9 @@ final class BoundContexts implements PersistenceContexts {
         @Nullable
         RunContext context;
 
+        /** The displaced context's entities of which this one has a later copy. */
+        private List<Object> outdated = List.of();
+
         Holder(Unit unit) {
             super(unit.placeholder);
             this.unit = unit;
@@ -41,15 +44,17 @@ final class BoundContexts implements PersistenceContexts {
         @Override
         public EntityManager getEntityManager() {
             if (Txn.current() != txn) {
-                throw new IllegalTransactionStateException("This code runs outside the block whose persistence context is"
-                        + " bound to the thread, as an after-rollback hook of a nested block does. Give it a transaction.");
+                throw new IllegalTransactionStateException(
+                        "This code runs outside the block whose persistence context is"
+                                + " bound to the thread, as an after-rollback hook of a nested block does. Give it a transaction.");
             }
             if (context == null) {
                 if (callerHasContext) {
-                    throw new IllegalTransactionStateException("A handler on another thread cannot use JPA while its caller"
-                            + " has a persistence context open, because neither would see the other's entities. The"
-                            + " handler of a parallel call, or of one under a timeout, runs on another thread. Make the"
-                            + " call before using JPA, or without the timeout.");
+                    throw new IllegalTransactionStateException(
+                            "A handler on another thread cannot use JPA while its caller"
+                                    + " has a persistence context open, because neither would see the other's entities. The"
+                                    + " handler of a parallel call, or of one under a timeout, runs on another thread. Make the"
+                                    + " call before using JPA, or without the timeout.");
                 }
                 EntityManager created = unit.createEntityManager();
                 context = RunContext.begin(unit, created, readOnly);
@@ -125,10 +130,13 @@ final class BoundContexts implements PersistenceContexts {
         for (Holder holder : holders) {
             EntityManager outer = readOnly ? null : holder.outer();
             if (outer != null) {
-                OtherContexts.reconcile(outer, holder.context == null ? null : holder.context.entityManager);
+                holder.outdated =
+                        OtherContexts.reconcile(outer, holder.context == null ? null : holder.context.entityManager);
+                if (runGoesOn) {
+                    holder.outdated.forEach(outer::detach); // before the block's next transaction looks at them
+                }
             }
         }
-        ensureNoOtherHasChanges();
         for (RunContext context : open) {
             context.ensureWhole(); // a listener may have undone a nested block during the flush
             if (runGoesOn) {
@@ -138,20 +146,23 @@ final class BoundContexts implements PersistenceContexts {
     }
 
     /** Spring opens a context for any factory that is used in a transaction, and nothing would flush that. */
-    private static void ensureNoOtherHasChanges() {
+    @Override
+    public void ensureNoOtherHasChanges() {
         for (Map.Entry<Object, Object> bound :
                 TransactionSynchronizationManager.getResourceMap().entrySet()) {
             if (bound.getKey() instanceof EntityManager) {
-                throw new IllegalTransactionStateException("An entity manager of your own has joined the transaction, and"
-                        + " would commit apart from the block. Use the shared one that Spring injects.");
+                throw new IllegalTransactionStateException(
+                        "An entity manager of your own has joined the transaction, and"
+                                + " would commit apart from the block. Use the shared one that Spring injects.");
             }
             if (bound.getValue() instanceof EntityManagerHolder other
                     && !(other instanceof Holder)
                     && other.isSynchronizedWithTransaction()
                     && (!Unit.HAS_HIBERNATE || OtherContexts.wouldLoseChanges(other.getEntityManager()))) {
-                throw new IllegalTransactionStateException("Entities have been changed in a persistence context that is no"
-                        + " part of the block. Its EntityManagerFactory must be Hibernate's and use the dataSource() of"
-                        + " the manager's Database, and both it and the BlockTransactionManager must be beans.");
+                throw new IllegalTransactionStateException(
+                        "Entities have been changed in a persistence context that is no"
+                                + " part of the block. Its EntityManagerFactory must be Hibernate's and use the dataSource() of"
+                                + " the manager's Database, and both it and the BlockTransactionManager must be beans.");
             }
         }
     }
@@ -169,5 +180,14 @@ final class BoundContexts implements PersistenceContexts {
     @Override
     public void complete(boolean committed) {
         open.forEach(context -> context.complete(committed));
+        for (Holder holder : holders) {
+            EntityManager outer = holder.outer();
+            if (outer != null && outer.isOpen()) {
+                OtherContexts.releaseConnection(outer); // a lazy load in the block leaves it with the run's
+                if (committed) {
+                    holder.outdated.forEach(outer::detach);
+                }
+            }
+        }
     }
 }

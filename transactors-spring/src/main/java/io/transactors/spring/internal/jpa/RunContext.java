@@ -1,6 +1,5 @@
 package io.transactors.spring.internal.jpa;
 
-import org.hibernate.resource.transaction.spi.SynchronizationRegistryImplementor;
 import io.transactors.internal.sql.Frameworks;
 import io.transactors.internal.support.Log;
 import jakarta.persistence.EntityManager;
@@ -9,6 +8,7 @@ import java.sql.SQLException;
 import org.hibernate.FlushMode;
 import org.hibernate.Session;
 import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.resource.transaction.spi.SynchronizationRegistryImplementor;
 import org.springframework.transaction.CannotCreateTransactionException;
 import org.springframework.transaction.IllegalTransactionStateException;
 import org.springframework.transaction.UnexpectedRollbackException;
@@ -53,8 +53,9 @@ final class RunContext {
         try {
             if (!Frameworks.belongsToBlock(
                     session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection())) {
-                throw new IllegalTransactionStateException("The SQL of " + unit + " would be no part of the block. Give its"
-                        + " EntityManagerFactory the Database's dataSource(), not the pool.");
+                throw new IllegalTransactionStateException(
+                        "The SQL of " + unit + " would be no part of the block. Give its"
+                                + " EntityManagerFactory the Database's dataSource(), not the pool.");
             }
         } catch (SQLException failure) {
             throw new CannotCreateTransactionException("The connection of " + unit + " cannot be examined.", failure);
@@ -116,7 +117,8 @@ final class RunContext {
     void complete(boolean committed) {
         try {
             try {
-                synchronizations().notifySynchronizationsAfterTransactionCompletion(
+                synchronizations()
+                        .notifySynchronizationsAfterTransactionCompletion(
                                 committed ? Status.STATUS_COMMITTED : Status.STATUS_ROLLEDBACK);
                 session.getJdbcCoordinator().afterTransactionCompletion(committed, false);
             } finally {
@@ -124,7 +126,9 @@ final class RunContext {
                     newEntities.renew();
                 }
                 if (entityManager.isOpen()) {
-                    entityManager.getTransaction().setRollbackOnly(); // or the close would wait for the transaction's end
+                    entityManager
+                            .getTransaction()
+                            .setRollbackOnly(); // or the close would wait for the transaction's end
                     entityManager.close();
                 }
             }
@@ -134,6 +138,7 @@ final class RunContext {
     }
 
     private SynchronizationRegistryImplementor synchronizations() {
-        return (SynchronizationRegistryImplementor) session.getTransactionCoordinator().getLocalSynchronizations();
+        return (SynchronizationRegistryImplementor)
+                session.getTransactionCoordinator().getLocalSynchronizations();
     }
 }

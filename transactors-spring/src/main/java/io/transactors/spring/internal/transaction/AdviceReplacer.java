@@ -27,8 +27,9 @@ public final class AdviceReplacer implements SmartInstantiationAwareBeanPostProc
         }
         for (String name : beans.getSingletonNames()) {
             Object bean = beans.getSingleton(name);
-            boolean hasMadeProduct =
-                    bean instanceof FactoryBean<?> factory && factory.isSingleton() && beans.getDependentBeans(name).length > 0;
+            boolean hasMadeProduct = bean instanceof FactoryBean<?> factory
+                    && factory.isSingleton()
+                    && beans.getDependentBeans(name).length > 0;
             replaceIn(hasMadeProduct ? beans.getBean(name) : bean);
         }
     }
@@ -55,7 +56,8 @@ public final class AdviceReplacer implements SmartInstantiationAwareBeanPostProc
                         && advisor.getAdvice() instanceof TransactionInterceptor interceptor
                         && !proxy.isFrozen()) {
                     proxy.replaceAdvisor(
-                            advisor, new DefaultPointcutAdvisor(pointed.getPointcut(), new RepeatableAdvice(interceptor)));
+                            advisor,
+                            new DefaultPointcutAdvisor(pointed.getPointcut(), new RepeatableAdvice(interceptor)));
                 }
             }
         }

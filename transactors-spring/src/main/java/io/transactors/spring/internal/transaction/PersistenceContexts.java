@@ -42,10 +42,13 @@ public interface PersistenceContexts {
         return false;
     }
 
+    /** Throws if a context that is not one of these would lose changes. Spring closes such in {@code beforeCompletion}. */
+    default void ensureNoOtherHasChanges() {}
+
     /**
      * Writes what is pending, or throws if that would not be all of it.
      *
-     * @param changesMemory whether the run has written a ref, sent or called
+     * @param changesMemory whether the run has written a ref, sent or called, or used a durable server
      * @param runGoesOn whether more of the block follows the transaction
      */
     default void prepare(boolean changesMemory, boolean runGoesOn) {}

@@ -104,7 +104,8 @@ public final class Propagation {
         }
     }
 
-    private static <T extends @Nullable Object> T behindSavepoint(Transaction current, TransactionCallback<T> callback) {
+    private static <T extends @Nullable Object> T behindSavepoint(
+            Transaction current, TransactionCallback<T> callback) {
         Status status = new Status(current, Status.Role.NESTS);
         boolean wasDoomed = current.isRollbackOnly();
         try {
@@ -146,13 +147,16 @@ public final class Propagation {
             status.setCompleted();
             ThreadBinding.complete(
                     binding.end(),
-                    succeeded ? TransactionSynchronization.STATUS_COMMITTED : TransactionSynchronization.STATUS_ROLLED_BACK);
+                    succeeded
+                            ? TransactionSynchronization.STATUS_COMMITTED
+                            : TransactionSynchronization.STATUS_ROLLED_BACK);
         }
     }
 
     static UnexpectedRollbackException markedRollbackOnly() {
-        return new UnexpectedRollbackException("The transaction was rolled back, because a transactional method or a JPA"
-                + " operation within it failed, or marked it as rollback-only.");
+        return new UnexpectedRollbackException(
+                "The transaction was rolled back, because a transactional method or a JPA"
+                        + " operation within it failed, or marked it as rollback-only.");
     }
 
     static IllegalTransactionStateException refusal(TransactionDefinition definition, String reason) {

@@ -60,7 +60,9 @@ final class Runs<T extends @Nullable Object> {
         } catch (RollbackRequest request) {
             return request.result();
         } catch (TransactionTimeoutException late) {
-            throw Deadline.hasPassed(deadline) ? new TransactionTimedOutException(String.valueOf(late.getMessage()), late) : late;
+            throw Deadline.hasPassed(deadline)
+                    ? new TransactionTimedOutException(String.valueOf(late.getMessage()), late)
+                    : late;
         } catch (CommitFailedException refused) {
             throw translated(refused);
         }
@@ -119,8 +121,9 @@ final class Runs<T extends @Nullable Object> {
                     connection.setTransactionIsolation(isolation);
                 }
             } catch (SQLException refused) {
-                InvalidIsolationLevelException failure = new InvalidIsolationLevelException("Transaction '"
-                        + ThreadBinding.nameOf(definition) + "' cannot have its isolation level: " + refused.getMessage());
+                InvalidIsolationLevelException failure =
+                        new InvalidIsolationLevelException("Transaction '" + ThreadBinding.nameOf(definition)
+                                + "' cannot have its isolation level: " + refused.getMessage());
                 failure.initCause(refused);
                 throw failure;
             }
@@ -138,7 +141,8 @@ final class Runs<T extends @Nullable Object> {
     private RuntimeException translated(CommitFailedException refused) {
         DataAccessException translated =
                 latest != null && latest.isPrepared && refused.getCause() instanceof SQLException cause
-                        ? new SQLExceptionSubclassTranslator().translate(String.valueOf(refused.getMessage()), null, cause)
+                        ? new SQLExceptionSubclassTranslator()
+                                .translate(String.valueOf(refused.getMessage()), null, cause)
                         : null;
         return translated == null ? refused : translated;
     }

@@ -70,7 +70,8 @@ final class Status extends AbstractTransactionStatus {
 
     @Override
     protected SavepointManager getSavepointManager() {
-        throw new NestedTransactionNotSupportedException("A savepoint of your own is refused, because it would undo rows"
-                + " and not memory. Use propagation NESTED, or a nested block.");
+        throw new NestedTransactionNotSupportedException(
+                "A savepoint of your own is refused, because it would undo rows"
+                        + " and not memory. Use propagation NESTED, or a nested block.");
     }
 }

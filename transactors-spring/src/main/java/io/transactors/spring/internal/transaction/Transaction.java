@@ -4,7 +4,9 @@ import static org.springframework.transaction.support.TransactionSynchronization
 import static org.springframework.transaction.support.TransactionSynchronization.STATUS_ROLLED_BACK;
 import static org.springframework.transaction.support.TransactionSynchronization.STATUS_UNKNOWN;
 
+import io.transactors.internal.block.Decider;
 import io.transactors.internal.sql.Frameworks;
+import io.transactors.internal.sql.Lease;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Effect;
@@ -128,11 +130,20 @@ final class Transaction implements Effect, Extras.Observer {
         txn.ensureLive(); // the callback may have swallowed the signal
         ensureNotRollbackOnly();
         TransactionSynchronizationUtils.triggerBeforeCommit(definition.isReadOnly());
+        contexts.ensureNoOtherHasChanges();
         Objects.requireNonNull(binding).beforeCompletion();
         ensureNotRollbackOnly();
-        contexts.prepare(txn.writes.size > 0 || txn.participant() != null, !isOutermost);
+        contexts.prepare(definition.isReadOnly() && mayChangeMemory(), !isOutermost);
         ensureNotRollbackOnly();
         isPrepared = true;
+    }
+
+    private boolean mayChangeMemory() {
+        return txn.writes.size > 0
+                || txn.participant() != null
+                || (txn.sharedIfAny() != null
+                        && txn.shared().attachments().values().stream()
+                                .anyMatch(part -> part instanceof Decider && !(part instanceof Lease)));
     }
 
     private void ensureNotRollbackOnly() {
