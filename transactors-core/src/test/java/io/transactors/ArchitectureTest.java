@@ -98,7 +98,7 @@ class ArchitectureTest {
         assertThat(api())
                 .filteredOn(type -> !type.isAssignableTo(TransactionException.class))
                 .extracting(JavaClass::getSimpleName)
-                .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong TransactionalRef Resource"
+                .containsExactlyInAnyOrder(("Stm KotlinStm Options Action Block TRef TLong TransactionalRef Resource"
                                 + " Address Mailbox Transactor Server ActorOptions DeadLetter Call Schedule"
                                 + " RequestHandler ManualClock"
                                 + " Barrier Rendezvous SyncQueue TMap TSet TQueue Database"

@@ -30,6 +30,7 @@ final class SqlTransaction {
     private final Set<Statement> openStatements = Collections.newSetFromMap(new IdentityHashMap<>(4));
     private final boolean originalAutoCommit;
     private @Nullable Integer originalIsolation;
+    private @Nullable Boolean originalReadOnly;
     private boolean begun;
     private boolean startIsMarked;
     private boolean ranDefinition;
@@ -129,6 +130,10 @@ final class SqlTransaction {
         if (originalIsolation == null) {
             originalIsolation = connection.getTransactionIsolation();
         }
+    }
+
+    void beforeReadOnlyChange() throws SQLException {
+        originalReadOnly = originalReadOnly == null ? Boolean.valueOf(connection.isReadOnly()) : originalReadOnly;
     }
 
     /**
@@ -378,6 +383,9 @@ final class SqlTransaction {
             // Not reached if the rollback failed, because either step may commit.
             if (originalIsolation != null) {
                 connection.setTransactionIsolation(originalIsolation);
+            }
+            if (originalReadOnly != null) {
+                connection.setReadOnly(originalReadOnly);
             }
             if (originalAutoCommit) {
                 connection.setAutoCommit(true);
