@@ -1,5 +1,6 @@
 package io.transactors.actor;
 
+import io.transactors.internal.destination.DeadLetterSink;
 import io.transactors.internal.destination.DestinationSettings;
 import io.transactors.internal.support.Deadline;
 import java.time.Duration;
@@ -70,7 +71,7 @@ public final class ActorOptions {
     /** Hands dead letters to {@code handler} instead of the log. It runs outside any transaction, on any thread. */
     public ActorOptions onDeadLetter(Consumer<? super DeadLetter> handler) {
         Objects.requireNonNull(handler, "handler");
-        DestinationSettings.DeadLetterSink sink =
+        DeadLetterSink sink =
                 (target, message, reason, cause) -> handler.accept(new DeadLetter(target, message, reason, cause));
         return new ActorOptions(profile.withDeadLetters(sink), restarts);
     }

@@ -18,11 +18,6 @@ public record DestinationSettings(
     public static final DestinationSettings DEFAULT =
             new DestinationSettings(null, UNBOUNDED, null, null, null, TimeSource.SYSTEM, false);
 
-    /** Takes a message that will never be handled. */
-    public interface DeadLetterSink {
-        void accept(String target, Object message, String reason, @Nullable Throwable cause);
-    }
-
     public DestinationSettings withName(String newName) {
         return new DestinationSettings(newName, capacity, executor, deadLetters, context, time, inPlace);
     }
