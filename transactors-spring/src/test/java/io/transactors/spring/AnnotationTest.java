@@ -80,7 +80,7 @@ class AnnotationTest extends Fixture {
         context.close();
     }
 
-    private <T> T addAndThrow(int n, Exception failure) throws Exception {
+    private String addAndThrow(int n, Exception failure) throws Exception {
         add(n);
         throw failure;
     }

@@ -26,6 +26,7 @@ class OptionalTest {
     public static final class WithJdbcAlone implements Supplier<Object> {
         @Override
         public Object get() {
+            org.h2.Driver.load(); // this loader's copy, which DriverManager has not seen
             Server<String, String> server = Server.of(request -> request);
             try (ConfigurableApplicationContext context =
                     Contexts.start(beans -> beans.registerBean(Server.class, () -> server))) {

@@ -3,14 +3,13 @@ package io.transactors.orders;
 import io.transactors.durable.DurableServer;
 import io.transactors.durable.Self;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.stereotype.Component;
 import org.springframework.transaction.annotation.Transactional;
 
 /** One key for each unpaid order. After a term it gets a reminder, and after another it lapses and frees its stock. */
 @Component
-class PaymentReminders extends DurableServer<Boolean, PaymentReminders.Due, @Nullable Void> {
+class PaymentReminders extends DurableServer<Boolean, PaymentReminders.Due, Order.Status> {
     private static final String TIMER = "payment";
 
     enum Due {
@@ -39,7 +38,7 @@ class PaymentReminders extends DurableServer<Boolean, PaymentReminders.Due, @Nul
 
     @Override
     @Transactional
-    protected @Nullable Void handle(Self<Boolean> self, Due due) {
+    protected Order.Status handle(Self<Boolean> self, Due due) {
         Order order = orders.findById(self.key()).orElseThrow();
         if (due == Due.REMINDER) {
             order.reminders++;
@@ -48,6 +47,6 @@ class PaymentReminders extends DurableServer<Boolean, PaymentReminders.Due, @Nul
             order.status = Order.Status.LAPSED;
             stock.putBack(order.item, order.quantity);
         }
-        return null;
+        return order.status;
     }
 }

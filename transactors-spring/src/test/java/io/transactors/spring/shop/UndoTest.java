@@ -1,5 +1,6 @@
 package io.transactors.spring.shop;
 
+import io.transactors.actor.ActorOptions;
 import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -89,6 +90,10 @@ class UndoTest extends Shop {
         run(() -> {
             add("a");
             server.call(look);
+            Server.<Runnable, String>of(ActorOptions.defaults().inPlace(), work -> {
+                work.run();
+                return "done";
+            }).call(look, Duration.ofMinutes(1));
         });
         assertCommitted("a");
     }

@@ -120,6 +120,7 @@ final class ActorBeans
         return target instanceof Mailbox<?> ? bean : DurableBeans.adopt(bean, name);
     }
 
+    @SuppressWarnings("NullAway") // a reply may be null
     private Object adoptServer(Object server) {
         @SuppressWarnings("unchecked") // the handler passes on whatever it gets
         ServerCore<Object, @Nullable Object> core =

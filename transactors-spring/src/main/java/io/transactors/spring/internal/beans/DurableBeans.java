@@ -54,6 +54,7 @@ final class DurableBeans {
         return DurableServer.class.isAssignableFrom(type);
     }
 
+    @SuppressWarnings("NullAway") // a reply may be null
     static Object adopt(Object bean, String name) {
         Object server = Proxies.connect(DurableServer.class, bean, name);
         Object receiver = Proxies.receiverOf(HANDLE, server);

@@ -54,7 +54,7 @@ final class BoundContexts implements PersistenceContexts {
                             "A handler on another thread cannot use JPA while its caller"
                                     + " has a persistence context open, because neither would see the other's entities. The"
                                     + " handler of a parallel call, or of one under a timeout, runs on another thread. Make the"
-                                    + " call before using JPA, or without the timeout.");
+                                    + " call before using JPA, or give the server ActorOptions.inPlace().");
                 }
                 EntityManager created = unit.createEntityManager();
                 context = RunContext.begin(unit, created, readOnly);
