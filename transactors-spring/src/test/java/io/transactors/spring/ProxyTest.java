@@ -1,5 +1,6 @@
 package io.transactors.spring;
 
+import org.springframework.objenesis.SpringObjenesis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -107,6 +108,14 @@ class ProxyTest {
             Mailbox<String> replies = new Mailbox<>();
             echo.send(replies);
             assertThat(replies.receive()).isEqualTo("echo");
+        }
+    }
+
+    @Test
+    void aMockOfAnActorIsLeftAlone() {
+        Transactor<?> mock = new SpringObjenesis().newInstance(LifeCycleTest.Sleeper.class);
+        try (ConfigurableApplicationContext context = Contexts.start(beans -> beans.registerBean(Transactor.class, () -> mock))) {
+            assertThat(context.getBean(Transactor.class) == mock).isTrue();
         }
     }
 

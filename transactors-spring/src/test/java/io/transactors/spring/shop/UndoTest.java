@@ -1,10 +1,10 @@
 package io.transactors.spring.shop;
 
-import io.transactors.actor.ActorOptions;
 import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Server;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -91,9 +91,10 @@ class UndoTest extends Shop {
             add("a");
             server.call(look);
             Server.<Runnable, String>of(ActorOptions.defaults().inPlace(), work -> {
-                work.run();
-                return "done";
-            }).call(look, Duration.ofMinutes(1));
+                        work.run();
+                        return "done";
+                    })
+                    .call(look, Duration.ofMinutes(1));
         });
         assertCommitted("a");
     }

@@ -98,7 +98,7 @@ final class ActorBeans
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         Object target = Proxies.targetOf(bean);
-        if (isActor(target.getClass()) || bean instanceof Mailbox<?>) {
+        if ((isActor(target.getClass()) || bean instanceof Mailbox<?>) && !Proxies.isMock(target)) {
             Object handedOut = early.remove(name);
             Object actor = handedOut == null ? adopt(bean, name) : handedOut;
             if (actor instanceof Address<?> address && isSingleton(name)) {

@@ -71,7 +71,7 @@ final class DurableBeans {
     private static DurableServer<?, ?, ?>[] withoutStore(ConfigurableListableBeanFactory beans) {
         return Stream.of(beans.getBeanNamesForType(DurableServer.class, false, false))
                 .map(name -> (DurableServer<?, ?, ?>) Proxies.targetOf(beans.getBean(name)))
-                .filter(server -> !kindOf(server).hasStore())
+                .filter(server -> !Proxies.isMock(server) && !kindOf(server).hasStore())
                 .toArray(DurableServer<?, ?, ?>[]::new);
     }
 

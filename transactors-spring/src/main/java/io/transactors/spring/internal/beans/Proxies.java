@@ -1,5 +1,6 @@
 package io.transactors.spring.internal.beans;
 
+import java.util.stream.Stream;
 import io.transactors.internal.support.Failures;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
@@ -22,6 +23,20 @@ final class Proxies {
     static Object targetOf(Object bean) {
         Object inner = AopProxyUtils.getSingletonTarget(bean);
         return inner == null ? bean : targetOf(inner);
+    }
+
+    /** Whether {@code actor} stands in for one in a test, and so has no state to connect, start or close. */
+    static boolean isMock(Object actor) {
+        if (actor instanceof Advised) {
+            return false;
+        }
+        Class<?> base = actor.getClass();
+        while (base.getSuperclass() != Object.class) {
+            base = base.getSuperclass();
+        }
+        return Stream.of(base.getDeclaredFields())
+                .filter(field -> !Modifier.isStatic(field.getModifiers()))
+                .allMatch(field -> fieldOrNull(field.getDeclaringClass(), field.getName(), actor) == null);
     }
 
     /** Makes {@code base}'s final methods work on {@code bean}, and returns the outermost layer that is a {@code base}. */
