@@ -1,6 +1,5 @@
 package io.transactors.spring;
 
-import org.springframework.objenesis.SpringObjenesis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -22,6 +21,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Scope;
 import org.springframework.context.annotation.ScopedProxyMode;
+import org.springframework.objenesis.SpringObjenesis;
 import org.springframework.security.authentication.TestingAuthenticationToken;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.transaction.annotation.Transactional;
@@ -114,7 +114,8 @@ class ProxyTest {
     @Test
     void aMockOfAnActorIsLeftAlone() {
         Transactor<?> mock = new SpringObjenesis().newInstance(LifeCycleTest.Sleeper.class);
-        try (ConfigurableApplicationContext context = Contexts.start(beans -> beans.registerBean(Transactor.class, () -> mock))) {
+        try (ConfigurableApplicationContext context =
+                Contexts.start(beans -> beans.registerBean(Transactor.class, () -> mock))) {
             assertThat(context.getBean(Transactor.class) == mock).isTrue();
         }
     }
