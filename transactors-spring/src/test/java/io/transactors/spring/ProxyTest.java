@@ -21,6 +21,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Lazy;
 import org.springframework.context.annotation.Scope;
 import org.springframework.context.annotation.ScopedProxyMode;
+import org.springframework.objenesis.SpringObjenesis;
 import org.springframework.security.authentication.TestingAuthenticationToken;
 import org.springframework.security.core.context.SecurityContextHolder;
 import org.springframework.transaction.annotation.Transactional;
@@ -107,6 +108,15 @@ class ProxyTest {
             Mailbox<String> replies = new Mailbox<>();
             echo.send(replies);
             assertThat(replies.receive()).isEqualTo("echo");
+        }
+    }
+
+    @Test
+    void aMockOfAnActorIsLeftAlone() {
+        Transactor<?> mock = new SpringObjenesis().newInstance(LifeCycleTest.Sleeper.class);
+        try (ConfigurableApplicationContext context =
+                Contexts.start(beans -> beans.registerBean(Transactor.class, () -> mock))) {
+            assertThat(context.getBean(Transactor.class) == mock).isTrue();
         }
     }
 

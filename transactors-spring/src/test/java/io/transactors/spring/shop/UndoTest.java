@@ -4,6 +4,7 @@ import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.actor.ActorOptions;
 import io.transactors.actor.Server;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -89,6 +90,11 @@ class UndoTest extends Shop {
         run(() -> {
             add("a");
             server.call(look);
+            Server.<Runnable, String>of(ActorOptions.defaults().inPlace(), work -> {
+                        work.run();
+                        return "done";
+                    })
+                    .call(look, Duration.ofMinutes(1));
         });
         assertCommitted("a");
     }

@@ -98,7 +98,7 @@ final class ActorBeans
     @Override
     public Object postProcessAfterInitialization(Object bean, String name) {
         Object target = Proxies.targetOf(bean);
-        if (isActor(target.getClass()) || bean instanceof Mailbox<?>) {
+        if ((isActor(target.getClass()) || bean instanceof Mailbox<?>) && !Proxies.isMock(target)) {
             Object handedOut = early.remove(name);
             Object actor = handedOut == null ? adopt(bean, name) : handedOut;
             if (actor instanceof Address<?> address && isSingleton(name)) {
@@ -120,6 +120,7 @@ final class ActorBeans
         return target instanceof Mailbox<?> ? bean : DurableBeans.adopt(bean, name);
     }
 
+    @SuppressWarnings("NullAway") // a reply may be null
     private Object adoptServer(Object server) {
         @SuppressWarnings("unchecked") // the handler passes on whatever it gets
         ServerCore<Object, @Nullable Object> core =

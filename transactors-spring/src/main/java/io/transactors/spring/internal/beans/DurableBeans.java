@@ -54,6 +54,7 @@ final class DurableBeans {
         return DurableServer.class.isAssignableFrom(type);
     }
 
+    @SuppressWarnings("NullAway") // a reply may be null
     static Object adopt(Object bean, String name) {
         Object server = Proxies.connect(DurableServer.class, bean, name);
         Object receiver = Proxies.receiverOf(HANDLE, server);
@@ -70,7 +71,7 @@ final class DurableBeans {
     private static DurableServer<?, ?, ?>[] withoutStore(ConfigurableListableBeanFactory beans) {
         return Stream.of(beans.getBeanNamesForType(DurableServer.class, false, false))
                 .map(name -> (DurableServer<?, ?, ?>) Proxies.targetOf(beans.getBean(name)))
-                .filter(server -> !kindOf(server).hasStore())
+                .filter(server -> !Proxies.isMock(server) && !kindOf(server).hasStore())
                 .toArray(DurableServer<?, ?, ?>[]::new);
     }
 
