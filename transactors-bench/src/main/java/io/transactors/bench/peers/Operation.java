@@ -46,6 +46,11 @@ public enum Operation {
         return EnumSet.range(CALL, CONTROL).contains(this);
     }
 
+    /** Two threads that wake each other begin a turn on one processor, and the system takes a while to part them. */
+    int turnMillis(int usual) {
+        return EnumSet.of(TIMED_CALL, TIMED_BLOCK, ROUND_TRIP, RENDEZVOUS).contains(this) ? 5 * usual : usual;
+    }
+
     boolean hasLargeMap() {
         return this == LARGE_MAP || this == HUGE_MAP;
     }

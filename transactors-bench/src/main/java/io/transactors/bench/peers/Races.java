@@ -95,7 +95,10 @@ public final class Races {
                 .sorted()
                 .flatMap(operation -> operation.widths(counts()).stream()
                         .map(width -> new TimedRun(
-                                operation, width, plan.pace().sampleMillis(), plan.scale() == Scale.TINY)));
+                                operation,
+                                width,
+                                operation.turnMillis(plan.pace().sampleMillis()),
+                                plan.scale() == Scale.TINY)));
     }
 
     private List<Race> run(List<TimedRun> all, Plan plan, BiPredicate<TimedRun, Peer> wanted, boolean onlyFastest) {
