@@ -199,6 +199,10 @@
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Many tests spend their time waiting. -->
+          <forkCount>2</forkCount>
+        </configuration>
         <executions>
           <execution>
             <!-- Lincheck rewrites classes, the JDK's among them, so it gets a JVM of its own. -->

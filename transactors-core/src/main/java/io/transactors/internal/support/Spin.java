@@ -32,6 +32,7 @@ public final class Spin {
 
     private final RecentWaits recent;
     private final boolean patient;
+    private final boolean isVirtual;
 
     /** The time of the first yield, or of the first refusal. A wait that has come to neither is short. */
     private long began = Deadline.NEVER;
@@ -43,7 +44,8 @@ public final class Spin {
     public Spin(RecentWaits recent) {
         this.recent = recent;
         patient = HAS_OTHER_CORES && recent.shortWaitsInARow >= SHORT_WAITS_FOR_PATIENCE;
-        over = !patient && Threads.isVirtual(Thread.currentThread());
+        isVirtual = Threads.isVirtual(Thread.currentThread());
+        over = !patient && isVirtual;
     }
 
     /** How long to sleep, having waited for {@code nanos}, on a condition that nobody announces. */
@@ -64,7 +66,7 @@ public final class Spin {
     /** Pauses once. Returns false, without pausing, when it is time to sleep. */
     @SuppressWarnings("ThreadPriorityCheck") // the thread that is waited for may need this core, or this carrier
     public boolean pause() {
-        if (!over && pauses++ < (patient ? recent.pausesBetweenYields : FEWEST_PAUSES)) {
+        if (!over && pauses++ < pausesBeforeYield()) {
             Thread.onSpinWait();
             return true;
         }
@@ -83,6 +85,11 @@ public final class Spin {
         pauses = 0;
         over = patient ? after - began >= SHORT_WAIT : ++yields == BRIEF_YIELDS;
         return true;
+    }
+
+    /** A virtual thread's yield is cheap, and its partner is often next in line for the same carrier. */
+    private int pausesBeforeYield() {
+        return isVirtual ? 0 : patient ? recent.pausesBetweenYields : FEWEST_PAUSES;
     }
 
     /** Notes how long the whole wait took. */
