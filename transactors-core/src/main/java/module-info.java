@@ -2,7 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Memory transactions and actors that work together. Start at {@link io.transactors.stm.Stm}. */
 @NullMarked
-@SuppressWarnings("module") // the durable module is built after this one
+@SuppressWarnings("module") // the stores' modules are built after this one
 module io.transactors {
     requires transitive java.sql;
     requires transitive org.jspecify;
@@ -19,17 +19,22 @@ module io.transactors {
     exports io.transactors.stm;
     exports io.transactors.sync;
     exports io.transactors.internal.block to
-            io.transactors.durable;
+            io.transactors.durable,
+            io.transactors.kafka;
     exports io.transactors.internal.events to
-            io.transactors.durable;
+            io.transactors.durable,
+            io.transactors.kafka;
     exports io.transactors.internal.rerun to
-            io.transactors.durable;
+            io.transactors.durable,
+            io.transactors.kafka;
     exports io.transactors.internal.sql to
             io.transactors.durable;
     exports io.transactors.internal.support to
-            io.transactors.durable;
+            io.transactors.durable,
+            io.transactors.kafka;
     exports io.transactors.internal.txn to
-            io.transactors.durable;
+            io.transactors.durable,
+            io.transactors.kafka;
 
     uses org.slf4j.spi.SLF4JServiceProvider;
 }

@@ -2,6 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Servers whose state, requests and timers outlive the JVM. Start at {@link io.transactors.durable.DurableServer}. */
 @NullMarked
+@SuppressWarnings("module") // the Kafka module is built after this one
 module io.transactors.durable {
     requires transitive io.transactors;
     requires com.fasterxml.jackson.databind;
@@ -11,4 +12,10 @@ module io.transactors.durable {
     requires org.xerial.sqlitejdbc;
 
     exports io.transactors.durable;
+    exports io.transactors.durable.internal.common to
+            io.transactors.kafka;
+    exports io.transactors.durable.internal.form to
+            io.transactors.kafka;
+    exports io.transactors.durable.internal.handling to
+            io.transactors.kafka;
 }

@@ -37,7 +37,9 @@ public abstract class DurableServer<S, Q, R extends @Nullable Object> {
                 initial,
                 Codec.ofTypeArgument(getClass(), DurableServer.class, 0),
                 Codec.ofTypeArgument(getClass(), DurableServer.class, 1),
-                this::handle);
+                () -> Codec.ofTypeArgument(getClass(), DurableServer.class, 2),
+                this::handle,
+                this::partition);
     }
 
     /**
@@ -47,8 +49,9 @@ public abstract class DurableServer<S, Q, R extends @Nullable Object> {
     protected abstract R handle(Self<S> self, Q request) throws Exception;
 
     /**
-     * Names the keys that must be kept together by a store that commits within one partition only. {@link SqlStore}
-     * commits over any keys, and does not ask.
+     * Names the key's partition. On Kafka, keys with the same one live together, of whichever server, and a handler may
+     * call only those. A key's answer must never change once it is in use. {@link SqlStore} commits over any keys, and
+     * asks only under {@link StoreOptions#kafkaLimits}.
      */
     protected String partition(String key) {
         return key;
@@ -56,7 +59,8 @@ public abstract class DurableServer<S, Q, R extends @Nullable Object> {
 
     /**
      * Handles {@code request} on this thread, and returns the reply or throws the handler's exception. It does not wait
-     * for earlier one-way requests.
+     * for earlier one-way requests. On Kafka, a call from outside a handler travels to the JVM that has the key, and
+     * works only outside any block.
      *
      * @throws CallFailedException if the handler threw a checked exception, or this JVM cannot read the key's state
      * @throws DeadlockException if this key's own handler led to this call

@@ -2,7 +2,7 @@ package io.transactors.durable;
 
 import static java.util.Objects.requireNonNull;
 
-import io.transactors.durable.internal.handling.ServerKind;
+import io.transactors.durable.internal.common.Internals;
 import io.transactors.durable.internal.sql.Backend;
 import io.transactors.durable.internal.store.OpenStore;
 import io.transactors.jdbc.Database;
@@ -10,7 +10,6 @@ import io.transactors.stm.ClosedException;
 import io.transactors.stm.ConnectionFailedException;
 import io.transactors.stm.Stm;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -26,11 +25,7 @@ public final class SqlStore implements AutoCloseable {
     final OpenStore store;
 
     private SqlStore(Backend backend, StoreOptions options, DurableServer<?, ?, ?>[] servers) {
-        List<ServerKind<?, ?, ?>> kinds = new ArrayList<>();
-        for (DurableServer<?, ?, ?> server : servers) {
-            kinds.add(requireNonNull(server, "a server is null").kind);
-        }
-        store = OpenStore.open(backend, options.settings, kinds);
+        store = OpenStore.open(backend, options.settings, Internals.kindsOf(servers));
     }
 
     /**
@@ -81,12 +76,14 @@ public final class SqlStore implements AutoCloseable {
      * @param after the last key of the previous page, or null for the first page
      */
     public List<String> keys(DurableServer<?, ?, ?> server, @Nullable String after, int most) {
-        return store.keys(server.kind, after, checkCount(most));
+        return store.keys(server.kind, after, Internals.checkCount(most));
     }
 
     /** Up to {@code most} dead letters, oldest first. The list is not part of any block. */
     public List<FailedRequest> deadLetters(int most) {
-        return store.letters(checkCount(most)).stream().map(FailedRequest::new).toList();
+        return store.letters(Internals.checkCount(most)).stream()
+                .map(FailedRequest::new)
+                .toList();
     }
 
     /**
@@ -113,13 +110,6 @@ public final class SqlStore implements AutoCloseable {
         } else {
             store.close();
         }
-    }
-
-    private static int checkCount(int most) {
-        if (most < 0) {
-            throw new IllegalArgumentException("most cannot be negative, but is " + most);
-        }
-        return most;
     }
 
     @Override

@@ -45,11 +45,14 @@ public final class StoreOptions {
 
     /**
      * How many keys' one-way requests this JVM handles at once; the default is 64. With 0 it only sends and calls, and
-     * leaves requests and timers to other JVMs.
+     * leaves requests and timers to other JVMs. On Kafka it is the number of stream threads, and the default is 1.
      */
     public StoreOptions handlerThreads(int count) {
         checkRange("handlerThreads", count, 0, 10_000);
-        return with(copy -> copy.handlerThreads = count);
+        return with(copy -> {
+            copy.handlerThreads = count;
+            copy.streamThreads = count;
+        });
     }
 
     /** The most bytes of JSON in a state or a request. The default is 900,000, and the highest 16,000,000. */
@@ -74,7 +77,7 @@ public final class StoreOptions {
         return with(copy -> copy.tablePrefix = prefix);
     }
 
-    /** Makes {@code open} fail if the tables are missing, rather than create them. */
+    /** Makes {@code open} fail if the tables or topics are missing, rather than create them. */
     public StoreOptions withoutDdl() {
         return with(copy -> copy.createsTables = false);
     }
@@ -87,7 +90,10 @@ public final class StoreOptions {
         return with(copy -> copy.listens = false);
     }
 
-    /** How long a block tries to learn the outcome of a commit whose connection died. The default is 30 seconds. */
+    /**
+     * How long a block tries to learn the outcome of a commit whose connection died. On Kafka, it is also how long a call
+     * waits for its reply. The default is 30 seconds.
+     */
     public StoreOptions outcomeTimeout(Duration limit) {
         long nanos = Deadline.nanosOfSetting("A store's time limit", limit);
         return with(copy -> copy.outcomeNanos = nanos);
@@ -97,6 +103,37 @@ public final class StoreOptions {
     public StoreOptions closeTimeout(Duration limit) {
         long nanos = Deadline.nanosOfSetting("A store's time limit", limit);
         return with(copy -> copy.closeNanos = nanos);
+    }
+
+    /**
+     * Makes an {@link SqlStore} refuse what Kafka's store refuses, to find out whether a program would move there: a call
+     * across partitions, a call in a block outside a handler, {@code Database} in a handler or beside a send, and a
+     * handler that passes {@link #handlerTimeout}. A call from outside throws only {@code CallFailedException} for its
+     * handler's failure, and its request and reply must be storable.
+     */
+    public StoreOptions kafkaLimits() {
+        return with(copy -> copy.kafkaLimits = true);
+    }
+
+    /**
+     * How long a handler may take on Kafka, or under {@link #kafkaLimits}, before its request has failed. The default is 5
+     * seconds.
+     */
+    public StoreOptions handlerTimeout(Duration limit) {
+        long nanos = Deadline.nanosOfSetting("A store's time limit", limit);
+        if (nanos == 0) {
+            throw new IllegalArgumentException("handlerTimeout must be more than zero");
+        }
+        return with(copy -> copy.handlerNanos = nanos);
+    }
+
+    /**
+     * How many partitions a store on Kafka has, for life. A new store gets 12 by default, and one that exists is refused
+     * if this is set to another count. {@link SqlStore} has none.
+     */
+    public StoreOptions partitions(int count) {
+        checkRange("partitions", count, 1, 10_000);
+        return with(copy -> copy.partitions = count);
     }
 
     private StoreOptions with(Consumer<StoreSettings> change) {

@@ -15,9 +15,9 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
     private static final Path SOURCES = Path.of("src/main/java/io/transactors/durable");
 
-    /** Each may use those before it. The first two know no particular store. */
+    /** Each may use those before it. The first three know no particular store. */
     private static final List<String> INTERNAL =
-            List.of("form", "handling", "sql", "lane", "commit", "delivery", "store");
+            List.of("form", "handling", "common", "sql", "lane", "commit", "delivery", "store");
 
     private static final List<Class<?>> API =
             List.of(DurableServer.class, FailedRequest.class, Self.class, SqlStore.class, StoreOptions.class);

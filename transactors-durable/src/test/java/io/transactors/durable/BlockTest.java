@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.actor.Call;
 import io.transactors.actor.Server;
+import io.transactors.durable.contract.Accounts;
 import io.transactors.internal.txn.Retry;
 import io.transactors.jdbc.Database;
 import io.transactors.stm.Action;

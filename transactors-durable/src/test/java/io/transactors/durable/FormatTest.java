@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.annotation.JsonTypeName;
+import io.transactors.durable.contract.Accounts;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.ConnectionFailedException;

@@ -4,33 +4,13 @@ import static io.transactors.stm.Stm.atomic;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.transactors.insight.Insight;
+import io.transactors.durable.contract.Accounts;
+import io.transactors.durable.contract.Journals;
 import io.transactors.stm.TLong;
-import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class OneWayTest extends Contract {
-    @Test
-    void eachSendRunsOnceAndInOrderOnAnyNumberOfJvms() throws Exception {
-        List<Journals> jvms = List.of(journals, new Journals(), new Journals());
-        SqlStore store = jvms.stream().map(site::open).toList().get(0);
-        List<String> lines = IntStream.range(0, 40).mapToObj(Integer::toString).toList();
-        inParallel(5, sender -> {
-            for (int i = 0; i < lines.size(); i++) {
-                jvms.get(i % 3).send("key " + sender, lines.get(i));
-            }
-        });
-        drain(store);
-        for (int sender = 0; sender < 5; sender++) {
-            assertThat(journals.read("key " + sender)).isEqualTo(lines);
-        }
-        // A machine that stalls for seconds lets claims expire, and a lost run is then counted as a conflict.
-        if (Insight.stores().stream().allMatch(stats -> stats.conflicts() == 0)) {
-            assertThat(jvms.stream().mapToInt(jvm -> jvm.runs.get()).sum()).isEqualTo(200);
-        }
-    }
-
     @Test
     void aJvmClaimsTheKeyThatItHandlesAndLeavesClaimedKeysAlone() throws Exception {
         Gate gate = new Gate();
@@ -72,37 +52,6 @@ class OneWayTest extends Contract {
         first.close();
         drain(second);
         assertThat(others.read("j")).containsExactly("second JVM");
-    }
-
-    @Test
-    void oneKeysSendsToAnotherKeepTheirOrder() throws Exception {
-        SqlStore store = site.open(accounts, journals);
-        Accounts.Run count = accounts.script(self -> {
-            self.set(self.state() + 1);
-            journals.send("j", self.state().toString());
-        });
-        inParallel(4, number -> {
-            for (int i = 0; i < 10; i++) {
-                accounts.send("a", count);
-                accounts.call("a", count);
-            }
-        });
-        drain(store);
-        assertThat(journals.read("j"))
-                .isEqualTo(
-                        IntStream.rangeClosed(1, 80).mapToObj(Integer::toString).toList());
-    }
-
-    @Test
-    void aBacklogIsHandledManyRequestsToACommit() throws Exception {
-        try (SqlStore sender = site.openSender(accounts)) {
-            atomic(() -> IntStream.range(0, 3000).forEach(i -> accounts.send("k" + i % 300, new Accounts.Add(1))));
-            assertThat(sender.backlog()).isEqualTo(3000);
-        }
-        drain(site.open(accounts));
-        await(() -> statsOfFirstStore().handled() == 3000);
-        assertThat(statsOfFirstStore().commits()).isLessThan(1500);
-        assertThat(accounts.get("k299")).isEqualTo(10);
     }
 
     @Test

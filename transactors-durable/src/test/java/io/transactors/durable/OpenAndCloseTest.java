@@ -1,51 +1,21 @@
 package io.transactors.durable;
 
-import static io.transactors.stm.Stm.afterRollback;
 import static io.transactors.stm.Stm.atomic;
 import static io.transactors.stm.Stm.check;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.durable.contract.Accounts;
 import io.transactors.insight.Insight;
 import io.transactors.internal.txn.Retry;
 import io.transactors.stm.ClosedException;
 import java.nio.file.Files;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.Test;
 
 class OpenAndCloseTest extends Contract {
-    @Test
-    void aServerBelongsToOneOpenStore() {
-        assertThatThrownBy(() -> accounts.get("a")).isInstanceOf(ClosedException.class);
-        SqlStore store = site.open(accounts);
-        assertThatThrownBy(() -> site.open(journals, accounts)).isInstanceOf(IllegalStateException.class);
-        assertThatThrownBy(() -> journals.read("j")).isInstanceOf(ClosedException.class);
-        assertThatThrownBy(() -> site.open(elsewhere, new Accounts())).isInstanceOf(IllegalArgumentException.class);
-        assertThat(accounts.add("a", 1)).isOne();
-        store.close();
-        store.close();
-        assertThatThrownBy(() -> accounts.send("a", new Accounts.Get())).isInstanceOf(ClosedException.class);
-        assertThatThrownBy(store::backlog).isInstanceOf(ClosedException.class);
-    }
-
-    @Test
-    void manyOpenANewStoreAtOnce() throws Exception {
-        CyclicBarrier together = new CyclicBarrier(8);
-        inParallel(8, number -> {
-            Accounts own = new Accounts();
-            together.await();
-            site.openSender(own);
-            own.add("a", 1);
-        });
-        site.open(accounts);
-        assertThat(accounts.get("a")).isEqualTo(8);
-        assertThat(site.rows("transactors_store")).isOne();
-    }
-
     @Test
     void aNewerFormatIsRefusedUntouched() throws Exception {
         try (SqlStore store = site.openSender(accounts)) {
@@ -100,27 +70,6 @@ class OpenAndCloseTest extends Contract {
         assertThat(site.rows("transactors_claims")).isZero();
         assertThat(site.openSender(accounts).backlog()).isOne();
         assertThat(accounts.get("a")).isEqualTo(100);
-    }
-
-    @Test
-    void aHandlerThatOutlastsCloseIsNoFailure() throws Exception {
-        Gate gate = new Gate();
-        CountDownLatch undone = new CountDownLatch(1);
-        Accounts.Run stuck = accounts.script(self -> {
-            afterRollback(undone::countDown);
-            gate.pass();
-        });
-        SqlStore store = site.open(
-                StoreOptions.defaults().closeTimeout(Duration.ofMillis(50)).retryDelays(), accounts);
-        accounts.send("a", stuck);
-        gate.reached.await();
-        store.close();
-        undone.await();
-        elsewhere.script(self -> self.set(7L));
-        SqlStore next = site.open(elsewhere);
-        drain(next);
-        assertThat(elsewhere.get("a")).isEqualTo(7);
-        assertThat(next.deadLetters(1)).isEmpty();
     }
 
     @Test

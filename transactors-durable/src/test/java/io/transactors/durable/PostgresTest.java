@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.zaxxer.hikari.HikariDataSource;
+import io.transactors.durable.contract.Accounts;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.lane.Link;
 import io.transactors.stm.CommitFailedException;

@@ -4,6 +4,7 @@ import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.durable.contract.Accounts;
 import io.transactors.stm.CommitFailedException;
 import java.sql.SQLException;
 import java.util.List;

@@ -1,12 +1,10 @@
 package io.transactors.durable;
 
-import static io.transactors.stm.Stm.atomic;
-import static io.transactors.stm.Stm.check;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.transactors.durable.contract.Accounts;
 import io.transactors.durable.internal.lane.Lane;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
@@ -17,43 +15,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class TimerTest extends Contract {
     private static final Duration DAY = Duration.ofDays(1);
-
-    @Test
-    void aTimerWaitsForItsDelayAndSurvivesTheStore() throws Exception {
-        long began = System.currentTimeMillis();
-        try (SqlStore sender = site.openSender(journals)) {
-            journals.schedule("j", "far", DAY, "far");
-            journals.scheduleAt("j", "far too", Instant.now().plus(DAY), "far");
-            assertThat(sender.backlog()).isZero();
-            journals.scheduleAt("j", "past", Instant.MIN, "past");
-            assertThat(sender.backlog()).isOne();
-            journals.schedule("j", "soon", Duration.ofMillis(400), "soon");
-        }
-        site.open(journals);
-        atomic(() -> check(journals.read("j").contains("soon")));
-        assertThat(System.currentTimeMillis() - began).isGreaterThanOrEqualTo(400);
-        assertThat(journals.read("j")).containsExactly("past", "soon");
-        assertThat(site.rows("transactors_requests")).isEqualTo(2);
-    }
-
-    @Test
-    void aTimerReplacesOnlyThatKeysTimerOfThatName() throws Exception {
-        try (SqlStore sender = site.openSender(journals)) {
-            journals.schedule("j", "t", Duration.ZERO, "replaced");
-            journals.schedule("k", "t", Duration.ZERO, "other key");
-            journals.schedule("j", "u", Duration.ZERO, "cancelled");
-            atomic(() -> {
-                journals.cancel("j", "t");
-                journals.schedule("j", "t", Duration.ZERO, "new");
-                journals.cancel("j", "u");
-                journals.cancel("j", "never set");
-            });
-        }
-        drain(site.open(journals));
-        assertThat(journals.read("j")).containsExactly("new");
-        assertThat(journals.read("k")).containsExactly("other key");
-        assertThat(site.rows("transactors_requests")).isZero();
-    }
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
@@ -110,20 +71,6 @@ class TimerTest extends Contract {
         }
         drain(site.open(accounts));
         assertThat(accounts.get("a")).isOne();
-    }
-
-    @Test
-    void aTimerCanSetItselfAgain() throws Exception {
-        SqlStore store = site.open(accounts);
-        Accounts.Run tick = accounts.script(self -> {
-            self.set(self.state() + 1);
-            if (self.state() < 5) {
-                accounts.schedule(self.key(), "tick", Duration.ZERO, new Accounts.Run("script 0"));
-            }
-        });
-        accounts.schedule("a", "tick", Duration.ZERO, tick);
-        drain(store);
-        assertThat(accounts.get("a")).isEqualTo(5);
     }
 
     @Test

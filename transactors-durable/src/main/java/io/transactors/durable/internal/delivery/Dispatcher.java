@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.transactors.durable.internal.commit.Commits;
+import io.transactors.durable.internal.common.Joins;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.form.Texts;
 import io.transactors.durable.internal.handling.Change;
@@ -13,7 +14,6 @@ import io.transactors.durable.internal.handling.OneWay;
 import io.transactors.durable.internal.handling.ServerKind;
 import io.transactors.durable.internal.handling.Store;
 import io.transactors.durable.internal.handling.StoredRequest;
-import io.transactors.durable.internal.lane.Joins;
 import io.transactors.durable.internal.lane.Link;
 import io.transactors.durable.internal.sql.Tables;
 import io.transactors.internal.support.Deadline;

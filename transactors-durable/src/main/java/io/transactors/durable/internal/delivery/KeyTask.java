@@ -62,7 +62,8 @@ final class KeyTask {
         this.block = block;
         this.key = key;
         this.requests = requests;
-        this.mostInBlock = requests.size();
+        // Kafka's limits judge a whole block.
+        this.mostInBlock = setting.store.settings().kafkaLimits ? 1 : requests.size();
     }
 
     boolean isComplete() {

@@ -2,6 +2,7 @@ package io.transactors.durable.internal.delivery;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.transactors.durable.internal.common.Warnings;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.internal.support.Deadline;
 import java.util.LinkedHashMap;

@@ -1,5 +1,6 @@
 package io.transactors.durable.internal.delivery;
 
+import io.transactors.durable.internal.common.Warnings;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.form.Texts;
 import io.transactors.durable.internal.handling.StoredRequest;

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 /** One key of one server. Its stored form is the UTF-8 of the server's name, a slash, and the key. */
 public final class Key implements Comparable<Key> {
     private static final int MOST_KEY_BYTES = 512;
-    private static final Pattern SERVER_NAME = Pattern.compile("[A-Za-z0-9_.-]{1,100}");
+    private static final int MOST_NAME_BYTES = 100;
+    private static final Pattern SERVER_NAME = Pattern.compile("[A-Za-z0-9_.-]{1," + MOST_NAME_BYTES + "}");
     private static final byte SEPARATOR = '/';
 
     private final byte[] bytes;
@@ -32,6 +33,15 @@ public final class Key implements Comparable<Key> {
 
     public static Key stored(byte[] bytes) {
         return new Key(bytes);
+    }
+
+    /** Whether bytes of unknown origin begin with a server's name and a slash, and are short enough. */
+    public static boolean isAddress(byte[] bytes) {
+        int separator = new Key(bytes).separator();
+        return separator > 0
+                && separator <= MOST_NAME_BYTES
+                && separator < bytes.length
+                && bytes.length - separator - 1 <= MOST_KEY_BYTES;
     }
 
     /** Sorts after every key of this server and before those of later servers: UTF-8 never has the byte 0xff. */

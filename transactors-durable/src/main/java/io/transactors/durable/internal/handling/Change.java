@@ -17,21 +17,22 @@ public sealed interface Change {
         }
     }
 
-    record Send(Key key, byte[] body) implements Change {
+    /** {@code partition}, here and in the timers, is the key itself unless the store has partitions. */
+    record Send(Key key, String partition, byte[] body) implements Change {
         @Override
         public int size() {
             return body.length;
         }
     }
 
-    record Schedule(Timer timer, Due due, byte[] body) implements Change {
+    record Schedule(Timer timer, String partition, Due due, byte[] body) implements Change {
         @Override
         public int size() {
             return body.length;
         }
     }
 
-    record Cancel(Timer timer) implements Change {}
+    record Cancel(Timer timer, String partition) implements Change {}
 
     /** What becomes of a request in hand. The commit must check that the request is still there. */
     sealed interface Disposal extends Change {

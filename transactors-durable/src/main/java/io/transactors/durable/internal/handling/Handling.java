@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
 /** One request while it is handled. */
 final class Handling<S> implements Self<S> {
     private final ServerKind<S, ?, ?> kind;
-    private final Store store;
-    private final Txn owner;
-    private final RunView view;
-    private final Key key;
+    final Store store;
+    final Txn owner;
+    final RunView view;
+    final Key key;
     private final @Nullable StoredRequest oneWay;
     private volatile boolean ended;
     private volatile @Nullable Decoded<S> decoded;
@@ -97,6 +97,9 @@ final class Handling<S> implements Self<S> {
 
     private void replace(Txn txn, Version version) {
         stateIn(txn); // what is replaced must be understood, and the commit must check it
+        if (store.settings().kafkaLimits) {
+            KafkaLimits.checkChange(txn, view);
+        }
         view.add(txn, new Change.SetState(key, version));
     }
 

@@ -1,6 +1,5 @@
 package io.transactors.durable.internal.handling;
 
-import static io.transactors.stm.Stm.afterCommit;
 import static io.transactors.stm.Stm.orElse;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -56,7 +55,7 @@ public final class OneWay {
         try {
             orElse(
                     () -> {
-                        kind.handle(new Handling<>(kind, store, txn, request.key(), request), decoded);
+                        kind.handleFirst(new Handling<>(kind, store, txn, request.key(), request), decoded);
                         if (view.deniedAState()) {
                             throw new IllegalStateException(
                                     "The handler caught the failure to read a state, which is not its request's outcome.");
@@ -71,6 +70,10 @@ public final class OneWay {
             if (view.isOutage(txn, failure)) {
                 return new Outage(failure);
             }
+            if (store.settings().kafkaLimits) {
+                // No savepoint gives a connection back, so this failure must be recorded by another block.
+                KafkaLimits.refuseDatabase(txn, "the handler of " + request.key());
+            }
             String unreadable = view.takeUnreadable();
             return unreadable == null ? fail(store, request, body, failure) : new Left(unreadable);
         }
@@ -80,21 +83,21 @@ public final class OneWay {
 
     /** Counts a failed try. */
     public static Result fail(Store store, StoredRequest request, byte[] body, Throwable failure) {
-        afterCommit(store.tally().failedTries::increment);
+        store.afterStored(store.tally().failedTries::increment);
         List<Due> delays = store.settings().retryDelays;
         if (request.failedTries() >= delays.size()) {
             return makeLetter(store, request, body, failure);
         }
         Due due = delays.get(request.failedTries());
         ServerKind.add(store, new Change.Postpone(request, due));
-        afterCommit(() -> LOG.debug("A request to {} failed, and will be tried again.", request.key(), failure));
+        store.afterStored(() -> LOG.debug("A request to {} failed, and will be tried again.", request.key(), failure));
         return new Postponed(due);
     }
 
-    private static Result makeLetter(Store store, StoredRequest request, byte[] body, Throwable failure) {
+    public static Result makeLetter(Store store, StoredRequest request, byte[] body, Throwable failure) {
         String text = Texts.describe(failure);
         ServerKind.add(store, new Change.MakeLetter(request, text));
-        afterCommit(() -> {
+        store.afterStored(() -> {
             store.tally().deadLetters.increment();
             LOG.warn(
                     "A request to {} is now dead letter {}, after {} tries: {}",

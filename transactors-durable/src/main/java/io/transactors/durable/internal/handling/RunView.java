@@ -38,6 +38,9 @@ public abstract class RunView {
     private long operations;
     private volatile @Nullable String unreadable;
 
+    /** Under {@link KafkaLimits}, set once the run has begun to handle a request. */
+    volatile KafkaLimits.@Nullable Root root;
+
     /** A change, or with none, the fact that a parallel call saw the state in {@code earlier}. */
     private final class Entry implements Effect {
         final @Nullable Change change;
@@ -193,6 +196,10 @@ public abstract class RunView {
     /** About how many bytes the run's changes hold. */
     public final synchronized long size() {
         return size;
+    }
+
+    final synchronized int count() {
+        return log.size();
     }
 
     /** Whether the run has cancelled or replaced this timer. */

@@ -1,15 +1,21 @@
 package io.transactors.durable.internal.handling;
 
 import static io.transactors.stm.Stm.atomic;
+import static io.transactors.stm.Stm.orElse;
 
 import io.transactors.durable.Self;
 import io.transactors.durable.internal.form.Codec;
 import io.transactors.durable.internal.form.Key;
+import io.transactors.durable.internal.form.Unreadable;
+import io.transactors.internal.support.Deadline;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
 import io.transactors.stm.CallFailedException;
 import io.transactors.stm.ClosedException;
+import io.transactors.stm.OutcomeUnknownException;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A durable server, behind its API: its name, its types, its handler, and the store that it belongs to for now. */
@@ -24,9 +30,24 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
     final byte[] initial;
     private final String name;
     private final Handler<S, Q, R> handler;
+    private final UnaryOperator<String> partitioner;
     private final AtomicReference<@Nullable Store> store = new AtomicReference<>();
 
-    public ServerKind(String name, S initial, Codec<S> states, Codec<Q> requests, Handler<S, Q, R> handler) {
+    /** Only a reply that travels needs a codec, so any type of reply is allowed until then. */
+    private final Supplier<Codec<R>> findReplyCodec;
+
+    private volatile @Nullable Codec<R> replyCodec;
+
+    public ServerKind(
+            String name,
+            S initial,
+            Codec<S> states,
+            Codec<Q> requests,
+            Supplier<Codec<R>> replies,
+            Handler<S, Q, R> handler,
+            UnaryOperator<String> partitioner) {
+        this.findReplyCodec = replies;
+        this.partitioner = partitioner;
         this.name = Key.checkServerName(name);
         this.states = states;
         this.requests = requests;
@@ -64,8 +85,15 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
             throw new NullPointerException("A request to " + target + " is null");
         }
         Store open = store();
+        boolean limited = open.settings().kafkaLimits;
+        if (limited && Txn.current() == null) {
+            return decodeReply(target, open.call(this, target, partitionOf(key), encode(open, target, request)));
+        }
         return atomic(() -> {
             Txn txn = Txn.required("call");
+            if (limited) {
+                KafkaLimits.checkCall(open.viewOf(txn), this, target);
+            }
             try {
                 return handle(new Handling<>(this, open, txn, target, null), request);
             } catch (RuntimeException unchecked) {
@@ -74,13 +102,87 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
                 Thread.currentThread().interrupt();
                 throw Wait.interrupted(txn, target);
             } catch (Exception checked) {
-                throw new CallFailedException(
-                        "The handler of " + target + " threw " + checked + ". The request was undone.", checked);
+                throw threw(target, checked);
             }
         });
     }
 
-    R handle(Handling<S> handling, Q request) throws Exception {
+    private static CallFailedException threw(Key target, Exception checked) {
+        return new CallFailedException(
+                "The handler of " + target + " threw " + checked + ". The request was undone.", checked);
+    }
+
+    /** Handles, in the current block, a call that came as JSON. Returns the reply as JSON, unless it is null. */
+    public byte @Nullable [] answer(Store open, Key target, byte[] body) {
+        Txn txn = Txn.required("call");
+        R reply;
+        try {
+            Q request = requests.decode(body);
+            reply = orElse(() -> handleFirst(new Handling<>(this, open, txn, target, null), request), () -> {
+                throw new IllegalStateException("The handler called retry, and on Kafka a call cannot wait. Call again"
+                        + " later, or keep the request in the state until it can be served.");
+            });
+        } catch (Unreadable unreadable) {
+            throw new CallFailedException(
+                    "The JVM that has this key cannot read the request: " + unreadable.getMessage(), unreadable);
+        } catch (RuntimeException unchecked) {
+            throw unchecked;
+        } catch (Exception checked) {
+            throw threw(target, checked);
+        }
+        return reply == null
+                ? null
+                : replies().encode(reply, open.settings().maxValueBytes, () -> "The reply of " + target);
+    }
+
+    @SuppressWarnings("NullAway") // it is null only if the handler returned null
+    private R decodeReply(Key target, byte @Nullable [] reply) {
+        try {
+            return reply == null ? null : replies().decode(reply);
+        } catch (Unreadable unreadable) {
+            throw new OutcomeUnknownException(
+                    "A call to " + target + " took effect, but this JVM cannot read its reply: "
+                            + unreadable.getMessage(),
+                    unreadable);
+        }
+    }
+
+    private Codec<R> replies() {
+        Codec<R> codec = replyCodec;
+        if (codec == null) {
+            codec = findReplyCodec.get();
+            replyCodec = codec;
+        }
+        return codec;
+    }
+
+    /** The name that the user's code gives the key's partition. */
+    public String partitionOf(String key) {
+        String partition = partitioner.apply(key);
+        if (!key.equals(partition)) {
+            Key.exactBytes("partition", partition);
+        }
+        return partition;
+    }
+
+    private String partitionIn(Store open, String key) {
+        return open.settings().kafkaLimits ? partitionOf(key) : key;
+    }
+
+    /** Handles a request that no other handler has made. */
+    R handleFirst(Handling<S> handling, Q request) throws Exception {
+        StoreSettings settings = handling.store.settings();
+        if (!settings.kafkaLimits) {
+            return handle(handling, request);
+        }
+        long began = Deadline.now();
+        handling.view.root = new KafkaLimits.Root(this, handling.key);
+        R reply = handle(handling, request);
+        KafkaLimits.checkHandler(handling.owner, handling.key, began, settings);
+        return reply;
+    }
+
+    private R handle(Handling<S> handling, Q request) throws Exception {
         handling.begin();
         try {
             if (handling.isCall()) {
@@ -95,17 +197,18 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
     public void send(String key, Q request) {
         Key target = Key.of(name, key);
         Store open = store();
-        add(open, new Change.Send(target, encode(open, target, request)));
+        add(open, new Change.Send(target, partitionIn(open, key), encode(open, target, request)));
     }
 
     public void schedule(String key, String timer, Due due, Q request) {
         Change.Timer named = timer(key, timer);
         Store open = store();
-        add(open, new Change.Schedule(named, due, encode(open, named.key(), request)));
+        add(open, new Change.Schedule(named, partitionIn(open, key), due, encode(open, named.key(), request)));
     }
 
     public void cancel(String key, String timer) {
-        add(store(), new Change.Cancel(timer(key, timer)));
+        Store open = store();
+        add(open, new Change.Cancel(timer(key, timer), partitionIn(open, key)));
     }
 
     private Change.Timer timer(String key, String timer) {
@@ -124,7 +227,11 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
             atomic(() -> add(open, change));
         } else {
             txn.step();
-            open.viewOf(txn).add(txn, change);
+            RunView view = open.viewOf(txn);
+            if (open.settings().kafkaLimits && !(change instanceof Change.Disposal)) {
+                KafkaLimits.checkChange(txn, view);
+            }
+            view.add(txn, change);
         }
     }
 

@@ -1,7 +1,9 @@
 package io.transactors.durable.internal.handling;
 
+import io.transactors.durable.internal.form.Key;
 import io.transactors.internal.events.StoreTally;
 import io.transactors.internal.txn.Txn;
+import org.jspecify.annotations.Nullable;
 
 /** An open store, as its servers see it. */
 public interface Store {
@@ -14,4 +16,10 @@ public interface Store {
     String id();
 
     StoreTally tally();
+
+    /** Runs {@code action} once the current block's changes are stored. */
+    void afterStored(Runnable action);
+
+    /** Under {@link KafkaLimits}, serves a call that is made outside any block. Returns the reply, if it is not null. */
+    byte @Nullable [] call(ServerKind<?, ?, ?> kind, Key key, String partition, byte[] request);
 }

@@ -21,6 +21,14 @@ public final class StoreSettings {
     public boolean listens = true;
     public long outcomeNanos = SECONDS.toNanos(30);
     public long closeNanos = SECONDS.toNanos(10);
+    public boolean kafkaLimits;
+    public long handlerNanos = SECONDS.toNanos(5);
+
+    /** Each of Kafka's threads has clients of its own, so it takes {@code handlerThreads} only if that was set. */
+    public int streamThreads = 1;
+
+    /** Zero unless the user has chosen. */
+    public int partitions;
 
     /** How long one request may meet outages while the store works, before they count as its failures. */
     public long outagePatienceNanos = SECONDS.toNanos(300);
@@ -38,6 +46,10 @@ public final class StoreSettings {
         copy.outcomeNanos = outcomeNanos;
         copy.closeNanos = closeNanos;
         copy.outagePatienceNanos = outagePatienceNanos;
+        copy.kafkaLimits = kafkaLimits;
+        copy.handlerNanos = handlerNanos;
+        copy.streamThreads = streamThreads;
+        copy.partitions = partitions;
         return copy;
     }
 }

@@ -3,6 +3,7 @@ package io.transactors.durable.internal.lane;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.transactors.durable.internal.common.Joins;
 import io.transactors.durable.internal.sql.Backend;
 import io.transactors.durable.internal.sql.Tables;
 import io.transactors.internal.rerun.RollbackCause;

@@ -164,7 +164,7 @@ final class PostgresTables extends Tables {
         List<Key> cancelled = new ArrayList<>();
         for (Change change : changes) {
             if (change instanceof Change.Cancel cancel) {
-                timers.add(new Change.Schedule(cancel.timer(), new Due(CANCELLED, false), NOTHING));
+                timers.add(new Change.Schedule(cancel.timer(), cancel.partition(), new Due(CANCELLED, false), NOTHING));
                 cancelled.add(cancel.timer().key());
             } else {
                 timers.add((Change.Schedule) change);

@@ -3,16 +3,17 @@ package io.transactors.durable.internal.store;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.transactors.durable.internal.commit.Commits;
+import io.transactors.durable.internal.common.Joins;
 import io.transactors.durable.internal.delivery.Dispatcher;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.durable.internal.handling.Change;
+import io.transactors.durable.internal.handling.KafkaLimits;
 import io.transactors.durable.internal.handling.Letter;
 import io.transactors.durable.internal.handling.RunView;
 import io.transactors.durable.internal.handling.ServerKind;
 import io.transactors.durable.internal.handling.Store;
 import io.transactors.durable.internal.handling.StoreSettings;
 import io.transactors.durable.internal.handling.Version;
-import io.transactors.durable.internal.lane.Joins;
 import io.transactors.durable.internal.lane.Link;
 import io.transactors.durable.internal.sql.Backend;
 import io.transactors.durable.internal.sql.Tables;
@@ -20,7 +21,6 @@ import io.transactors.internal.events.StoreTally;
 import io.transactors.internal.txn.Txn;
 import io.transactors.jdbc.Database;
 import io.transactors.stm.Stm;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executors;
@@ -57,16 +57,10 @@ public final class OpenStore implements Store {
         });
     }
 
-    public static OpenStore open(Backend backend, StoreSettings settings, List<ServerKind<?, ?, ?>> servers) {
+    public static OpenStore open(Backend backend, StoreSettings settings, Map<String, ServerKind<?, ?, ?>> kinds) {
         if (Stm.inTransaction()) {
             throw new IllegalStateException(
                     "A store cannot be opened inside a block, which may run again or be undone.");
-        }
-        Map<String, ServerKind<?, ?, ?>> kinds = new HashMap<>();
-        for (ServerKind<?, ?, ?> kind : servers) {
-            if (kinds.put(kind.name(), kind) != null) {
-                throw new IllegalArgumentException("The store was given " + kind + " twice. Give each its own name.");
-            }
         }
         Version.restartStamps();
         OpenStore store = new OpenStore(Link.open(backend, settings.createsTables), settings, kinds);
@@ -119,6 +113,16 @@ public final class OpenStore implements Store {
     @Override
     public StoreTally tally() {
         return link.tally();
+    }
+
+    @Override
+    public void afterStored(Runnable action) {
+        Stm.afterCommit(action);
+    }
+
+    @Override
+    public byte @Nullable [] call(ServerKind<?, ?, ?> kind, Key key, String partition, byte[] request) {
+        return KafkaLimits.answerHere(kind, this, key, request);
     }
 
     public Link link() {

@@ -1,45 +1,53 @@
-package io.transactors.durable;
+package io.transactors.durable.contract;
 
+import io.transactors.durable.DurableServer;
+import io.transactors.durable.Self;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** The tests' server: a number for each key. A test can give it scripts to run as handlers. */
-class Accounts extends DurableServer<Long, Accounts.Command, Long> {
-    sealed interface Command {}
+public class Accounts extends DurableServer<Long, Accounts.Command, Long> {
+    public sealed interface Command {}
 
-    record Add(long cents) implements Command {}
+    public record Add(long cents) implements Command {}
 
-    record Get() implements Command {}
+    public record Get() implements Command {}
 
-    record Reset() implements Command {}
+    public record Reset() implements Command {}
 
-    record Run(String script) implements Command {}
+    public record Run(String script) implements Command {}
 
-    interface Script {
+    public interface Script {
         void run(Self<Long> self) throws Exception;
     }
 
-    final AtomicInteger runs = new AtomicInteger();
+    public final AtomicInteger runs = new AtomicInteger();
     private final Map<String, Script> scripts = new ConcurrentHashMap<>();
 
-    Accounts() {
+    public Accounts() {
         super("account", 0L);
     }
 
     /** The first script of each object has the same name, and so on. */
-    Run script(Script script) {
+    public Run script(Script script) {
         String name = "script " + scripts.size();
         scripts.put(name, script);
         return new Run(name);
     }
 
-    long add(String key, long cents) {
+    public long add(String key, long cents) {
         return call(key, new Add(cents));
     }
 
-    long get(String key) {
+    public long get(String key) {
         return call(key, new Get());
+    }
+
+    /** Keys that begin alike up to a colon belong together. */
+    @Override
+    protected String partition(String key) {
+        return key.split(":", -1)[0];
     }
 
     @Override

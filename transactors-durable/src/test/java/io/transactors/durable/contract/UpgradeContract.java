@@ -1,17 +1,25 @@
-package io.transactors.durable;
+package io.transactors.durable.contract;
 
 import static io.transactors.stm.Stm.atomic;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.durable.DurableServer;
+import io.transactors.durable.Self;
+import io.transactors.durable.StoreOptions;
 import io.transactors.stm.CallFailedException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** An old and a new version of one server share a store. */
 @SuppressWarnings("SameNameButDifferent") // the versions meet by their names
-class UpgradeTest extends Contract {
+public abstract class UpgradeContract extends Fixture {
+    private final StoreSite stores;
+
+    protected UpgradeContract(StoreSite stores) {
+        this.stores = stores;
+    }
+
     static final class Old extends DurableServer<Old.State, Old.Request, Long> {
         record State(long count) {}
 
@@ -23,6 +31,11 @@ class UpgradeTest extends Contract {
 
         Old() {
             super("counter", new State(0));
+        }
+
+        @Override
+        protected String partition(String key) {
+            return key.endsWith("new field") ? "shared" : key;
         }
 
         @Override
@@ -51,6 +64,11 @@ class UpgradeTest extends Contract {
         }
 
         @Override
+        protected String partition(String key) {
+            return key.endsWith("new field") ? "shared" : key;
+        }
+
+        @Override
         protected State handle(Self<State> self, Request request) {
             if (request instanceof Add add) {
                 self.set(new State(
@@ -70,11 +88,16 @@ class UpgradeTest extends Contract {
     private final Old old = new Old();
     private final New upgraded = new New();
 
+    /** Closes an old JVM if the new one cannot take its requests otherwise. */
+    protected abstract void retire(OpenedStore old);
+
     @Test
-    void whatAnOldJvmDoesNotUnderstandIsReportedAndLeftForANewOne() throws Exception {
-        SqlStore sender = site.openSender(upgraded, journals);
-        upgraded.call("new field", new New.Label("x"));
-        upgraded.call("unused field", new New.Add(1));
+    public void whatAnOldJvmDoesNotUnderstandIsReportedAndLeftForANewOne() throws Exception {
+        try (OpenedStore first = stores.open(upgraded)) {
+            upgraded.call("new field", new New.Label("x"));
+            upgraded.call("unused field", new New.Add(1));
+        }
+        OpenedStore sender = stores.openSender(upgraded, journals);
         atomic(() -> {
             upgraded.send("new type", new New.Add(1));
             upgraded.send("new type", new New.Label("after "));
@@ -84,8 +107,12 @@ class UpgradeTest extends Contract {
             upgraded.send("unused field", new New.Add(1));
             journals.send("new server", "x");
         });
-        SqlStore oldStore = site.open(ONE_TRY, old);
-        await(() -> warnings().size() == 4 && oldStore.backlog() == 5);
+        OpenedStore oldStore = stores.open(ONE_TRY, old);
+        List<String> left = List.of("'new type'", "'new field'", "'calls new field'", "'new server'");
+        await(() -> left.stream()
+                        .noneMatch(
+                                key -> warningsAbout("requests to key " + key).isEmpty())
+                && oldStore.backlog() == 5);
         assertThat(String.join("\n", warnings()))
                 .contains("key 'new type'", "Label", "key 'calls new field'", "label", "'counter'", "server 'journal'");
         assertThat(old.call("unused field", new Old.Add(1))).isEqualTo(3);
@@ -94,38 +121,19 @@ class UpgradeTest extends Contract {
                 .hasMessageContaining("key 'new field'");
 
         sender.close();
-        drain(site.open(ONE_TRY, upgraded, journals));
-        assertThat(oldStore.deadLetters(1)).isEmpty();
+        OpenedStore newStore = stores.open(ONE_TRY, upgraded, journals);
+        retire(oldStore);
+        drain(newStore);
+        assertThat(newStore.deadLetters(1)).isEmpty();
         assertThat(upgraded.call("new type", new New.Add(0))).isEqualTo(new New.State(2, "after 1"));
         assertThat(upgraded.call("new field", new New.Add(0))).isEqualTo(new New.State(2, "x0"));
     }
 
     @Test
-    void damagedBytesGiveAClearErrorForTheirKeyAndSpareTheRest() throws Exception {
-        try (SqlStore sender = site.openSender(accounts)) {
-            accounts.add("state", 1);
-            accounts.send("request", new Accounts.Add(1));
-            site.execute("UPDATE transactors_states SET state = ?", (Object) new byte[] {'{', -1});
-            site.execute(
-                    "UPDATE transactors_requests SET body = ?", (Object) "{\"@type\":\"Add\",\"ce".getBytes(UTF_8));
+    public void aHandlerThatCatchesAnUnreadableStateDoesNotConsumeItsRequest() throws Exception {
+        try (OpenedStore first = stores.open(upgraded)) {
+            upgraded.call("new field", new New.Label("x"));
         }
-        SqlStore store = site.open(accounts);
-        List.of("state", "request", "sound").forEach(key -> accounts.send(key, new Accounts.Add(5)));
-        await(() -> store.backlog() == 1 && warnings().size() == 2);
-        assertThatThrownBy(() -> accounts.get("state"))
-                .isInstanceOf(CallFailedException.class)
-                .hasMessageContainingAll("key 'state'", "damaged");
-        assertThat(accounts.get("request") + accounts.get("sound")).isEqualTo(10);
-        assertThat(store.deadLetters(10)).singleElement().satisfies(letter -> {
-            assertThat(letter.key()).isEqualTo("request");
-            assertThat(letter.failure()).contains("damaged");
-        });
-    }
-
-    @Test
-    void aHandlerThatCatchesAnUnreadableStateDoesNotConsumeItsRequest() throws Exception {
-        site.openSender(upgraded);
-        upgraded.call("new field", new New.Label("x"));
         Accounts.Run catching = accounts.script(self -> {
             try {
                 old.call("new field", new Old.Add(1));
@@ -133,11 +141,12 @@ class UpgradeTest extends Contract {
                 self.set(1L);
             }
         });
-        SqlStore store = site.open(ONE_TRY, old, accounts);
-        accounts.send("a", catching);
-        await(() -> !warnings().isEmpty() || store.backlog() == 0);
+        OpenedStore store = stores.open(ONE_TRY, old, accounts);
+        accounts.send("shared:catcher", catching);
+        await(() -> !warningsAbout("catcher").isEmpty() || store.backlog() == 0);
 
+        await(() -> store.backlog() <= 1);
         assertThat(store.backlog()).isOne();
-        assertThat(accounts.get("a")).isZero();
+        assertThat(accounts.get("shared:catcher")).isZero();
     }
 }

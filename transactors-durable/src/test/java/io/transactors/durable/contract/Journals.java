@@ -1,18 +1,20 @@
-package io.transactors.durable;
+package io.transactors.durable.contract;
 
+import io.transactors.durable.DurableServer;
+import io.transactors.durable.Self;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 /** Keeps the texts that it is sent, in order. An empty one only asks. */
-final class Journals extends DurableServer<List<String>, String, List<String>> {
-    final AtomicInteger runs = new AtomicInteger();
+public final class Journals extends DurableServer<List<String>, String, List<String>> {
+    public final AtomicInteger runs = new AtomicInteger();
 
-    Journals() {
+    public Journals() {
         super("journal", List.of());
     }
 
-    List<String> read(String key) {
+    public List<String> read(String key) {
         return call(key, "");
     }
 

@@ -1,4 +1,4 @@
-package io.transactors.durable.internal.delivery;
+package io.transactors.durable.internal.common;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -8,14 +8,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One kind of warning about keys, of which a million may deserve it at once. */
-final class Warnings {
+public final class Warnings {
     private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
     private static final int MOST_A_MINUTE = 20;
 
     private long endOfMinute;
     private int count;
 
-    void warn(String format, Key key, String reason) {
+    public void warn(String format, Key key, String reason) {
         if (Deadline.hasPassed(endOfMinute)) {
             endOfMinute = Deadline.after(SECONDS.toNanos(60));
             count = 0;

@@ -1,4 +1,4 @@
-package io.transactors.durable.internal.lane;
+package io.transactors.durable.internal.common;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;

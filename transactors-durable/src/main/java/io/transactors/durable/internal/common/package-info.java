@@ -1,0 +1,2 @@
+/** What every store needs around the handling of requests. */
+package io.transactors.durable.internal.common;
