@@ -14,6 +14,7 @@
   <modules>
     <module>transactors-core</module>
     <module>transactors-durable</module>
+    <module>transactors-kafka</module>
     <module>transactors-examples</module>
     <module>transactors-bench</module>
   </modules>

@@ -1,0 +1,98 @@
+package io.transactors.kafka.internal.format;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.transactors.durable.internal.handling.Change;
+import io.transactors.durable.internal.handling.Due;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.utils.Utils;
+
+/** The topics of the store {@code name}. All but {@link #store} have {@code partitions} partitions. */
+public record Topics(String name, int partitions) {
+    /** Kafka Streams names the changelog after this. */
+    public static final String STATE_STORE = "state";
+
+    /** The most that a record adds to a value. A dead letter's failure is nearly all of it. */
+    public static final int RECORD_OVERHEAD = 140_000;
+
+    public String store() {
+        return name + "-store";
+    }
+
+    public String requests() {
+        return name + "-requests";
+    }
+
+    public String replies() {
+        return name + "-replies";
+    }
+
+    public String letters() {
+        return name + "-letters";
+    }
+
+    public String changelog() {
+        return name + "-" + STATE_STORE + "-changelog";
+    }
+
+    public List<TopicPartition> partitionsOf(String topic) {
+        return IntStream.range(0, partitions)
+                .mapToObj(number -> new TopicPartition(topic, number))
+                .toList();
+    }
+
+    /** Where the keys live whose {@code partition(key)} is this. */
+    public int numberOf(String partition) {
+        return Utils.toPositive(Utils.murmur2(partition.getBytes(UTF_8))) % partitions;
+    }
+
+    /** The id of the request at that offset. */
+    public long idAt(int partition, long offset) {
+        return 2 * offset * partitions + partition;
+    }
+
+    /** The id of the timer with that serial number among those that the partition's own handlers have set. */
+    public long idOfOwnTimer(int partition, long serial) {
+        return (2 * serial + 1) * partitions + partition;
+    }
+
+    public ProducerRecord<byte[], byte[]> request(int partition, Message message) {
+        return new ProducerRecord<>(requests(), partition, message.address(), message.value());
+    }
+
+    /** The record that takes a send, a timer's change or a letter's removal to its partition. */
+    public ProducerRecord<byte[], byte[]> request(Change change, long now) {
+        if (change instanceof Change.Send send) {
+            return request(numberOf(send.partition()), new Message.Send(send.key(), send.body()));
+        }
+        if (change instanceof Change.Schedule schedule) {
+            return request(
+                    numberOf(schedule.partition()),
+                    new Message.Schedule(schedule.timer(), timeOf(schedule.due(), now), schedule.body()));
+        }
+        if (change instanceof Change.Cancel cancel) {
+            return request(numberOf(cancel.partition()), new Message.Cancel(cancel.timer()));
+        }
+        Change.RemoveLetter removal = (Change.RemoveLetter) change;
+        long id = removal.letter().id();
+        return request((int) (id % partitions), new Message.RemoveLetter(id, removal.redeliver()));
+    }
+
+    public static long timeOf(Due due, long now) {
+        return due.relative() ? now + due.millis() : due.millis();
+    }
+
+    /**
+     * One commit's changes in the order in which they are to arrive. Sends go last, since their handlers must find the
+     * timers that were committed with them.
+     */
+    public static List<Change> sendsLast(List<Change> changes) {
+        List<Change> ordered = new ArrayList<>(changes);
+        ordered.sort((a, b) -> Boolean.compare(a instanceof Change.Send, b instanceof Change.Send));
+        return ordered;
+    }
+}

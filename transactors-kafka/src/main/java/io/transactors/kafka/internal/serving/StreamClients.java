@@ -1,0 +1,206 @@
+package io.transactors.kafka.internal.serving;
+
+import static java.util.Objects.requireNonNull;
+
+import io.transactors.internal.events.StoreTally;
+import io.transactors.internal.support.Deadline;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.RejectedExecutionException;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.apache.kafka.streams.KafkaClientSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Kafka Streams' clients, with two additions. The consumer shows Streams one record for all that a poll brought from a
+ * partition, and the producer tells of its commits, of which a processor hears nothing.
+ */
+final class StreamClients implements KafkaClientSupplier {
+    /** What belongs to one stream thread, which alone uses its consumer, its producer and its processors. */
+    static final class OfThread {
+        final Allowance allowance;
+        private final StoreTally tally;
+
+        /** By partition, and by the offset of the record that stands for them. */
+        private final Map<Integer, Map<Long, List<ConsumerRecord<byte[], byte[]>>>> polled = new HashMap<>();
+
+        private final Map<Integer, List<Runnable>> afterCommit = new HashMap<>();
+
+        OfThread(long transactionNanos, StoreTally tally) {
+            allowance = new Allowance(transactionNanos, Deadline::now);
+            this.tally = tally;
+        }
+
+        List<ConsumerRecord<byte[], byte[]>> take(int partition, long offset) {
+            return requireNonNull(
+                    polledFrom(partition).remove(offset), "Streams passed on a record that was not polled");
+        }
+
+        private Map<Long, List<ConsumerRecord<byte[], byte[]>>> polledFrom(int partition) {
+            return polled.computeIfAbsent(partition, absent -> new HashMap<>());
+        }
+
+        void onCommit(int partition, List<Runnable> actions) {
+            afterCommit.computeIfAbsent(partition, absent -> new ArrayList<>()).addAll(actions);
+        }
+
+        /** Streams drops the records that it has buffered too, and whatever is not committed by now never will be. */
+        void forget(int partition) {
+            polled.remove(partition);
+            tally.conflicts.add(afterCommit.remove(partition) == null ? 0 : 1);
+        }
+
+        private void loseTransaction() {
+            tally.conflicts.add(afterCommit.size());
+            endTransaction();
+        }
+
+        private List<Runnable> endTransaction() {
+            List<Runnable> actions =
+                    afterCommit.values().stream().flatMap(List::stream).toList();
+            afterCommit.clear();
+            allowance.renew();
+            return actions;
+        }
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
+
+    private final Services services;
+
+    @SuppressWarnings("ThreadLocalUsage") // its threads end with the store
+    private final ThreadLocal<OfThread> threads;
+
+    private final Set<Producer<byte[], byte[]>> producers = ConcurrentHashMap.newKeySet();
+
+    StreamClients(Services services, long transactionNanos) {
+        this.services = services;
+        threads = ThreadLocal.withInitial(() -> new OfThread(transactionNanos, services.store.tally()));
+    }
+
+    OfThread ofThisThread() {
+        return threads.get();
+    }
+
+    /** Streams' own close waits without a bound for records that Kafka has not confirmed. */
+    void cutOff() {
+        List.copyOf(producers).forEach(producer -> producer.close(Duration.ZERO));
+    }
+
+    @Override
+    public org.apache.kafka.clients.consumer.Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
+        return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
+            @Override
+            public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
+                return bundle(super.poll(timeout));
+            }
+        };
+    }
+
+    /**
+     * The record that stands for the others has the first one's offset. That is what Streams commits while it has yet to
+     * process it; afterwards it commits the poll's next offset.
+     */
+    private ConsumerRecords<byte[], byte[]> bundle(ConsumerRecords<byte[], byte[]> polled) {
+        Map<TopicPartition, List<ConsumerRecord<byte[], byte[]>>> bundles = new HashMap<>();
+        for (TopicPartition partition : polled.partitions()) {
+            List<ConsumerRecord<byte[], byte[]>> records = polled.records(partition);
+            ConsumerRecord<byte[], byte[]> first = records.get(0);
+            ofThisThread().polledFrom(partition.partition()).put(first.offset(), records);
+            bundles.put(
+                    partition,
+                    List.of(new ConsumerRecord<>(
+                            first.topic(),
+                            first.partition(),
+                            first.offset(),
+                            System.currentTimeMillis(),
+                            org.apache.kafka.common.record.TimestampType.CREATE_TIME,
+                            0,
+                            0,
+                            new byte[0],
+                            new byte[0],
+                            new org.apache.kafka.common.header.internals.RecordHeaders(),
+                            first.leaderEpoch())));
+        }
+        return new ConsumerRecords<>(bundles, polled.nextOffsets());
+    }
+
+    @Override
+    public Producer<byte[], byte[]> getProducer(Map<String, Object> config) {
+        Producer<byte[], byte[]> producer =
+                new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()) {
+                    @Override
+                    public void commitTransaction() {
+                        super.commitTransaction();
+                        services.store.tally().commits.increment();
+                        runLater(ofThisThread().endTransaction());
+                    }
+
+                    @Override
+                    public void abortTransaction() {
+                        ofThisThread().loseTransaction();
+                        super.abortTransaction();
+                    }
+
+                    @Override
+                    public void close(Duration timeout) {
+                        ofThisThread().loseTransaction();
+                        try {
+                            super.close(timeout);
+                        } finally {
+                            producers.remove(this);
+                        }
+                    }
+                };
+        producers.add(producer);
+        return producer;
+    }
+
+    private void runLater(List<Runnable> actions) {
+        if (actions.isEmpty()) {
+            return;
+        }
+        try {
+            services.listeners.execute(() -> actions.forEach(StreamClients::runLogged));
+        } catch (RejectedExecutionException closed) {
+            LOG.debug("A commit ended after its store had closed.", closed);
+        }
+    }
+
+    private static void runLogged(Runnable action) {
+        try {
+            action.run();
+        } catch (RuntimeException | Error failure) {
+            LOG.error("The listener for dead letters threw. The letter is stored.", failure);
+        }
+    }
+
+    @Override
+    public Admin getAdmin(Map<String, Object> config) {
+        return Admin.create(config);
+    }
+
+    @Override
+    public org.apache.kafka.clients.consumer.Consumer<byte[], byte[]> getRestoreConsumer(Map<String, Object> config) {
+        return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    }
+
+    @Override
+    public org.apache.kafka.clients.consumer.Consumer<byte[], byte[]> getGlobalConsumer(Map<String, Object> config) {
+        return getRestoreConsumer(config);
+    }
+}

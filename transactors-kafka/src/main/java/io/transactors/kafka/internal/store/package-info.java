@@ -1,0 +1,2 @@
+/** Opens and closes the rest. */
+package io.transactors.kafka.internal.store;
