@@ -111,7 +111,7 @@ public abstract class UpgradeContract extends Fixture {
         List<String> left = List.of("'new type'", "'new field'", "'calls new field'", "'new server'");
         await(() -> left.stream()
                         .noneMatch(
-                                key -> warningsAbout("requests to key " + key).isEmpty())
+                                key -> warningsAbout(" to key " + key).isEmpty())
                 && oldStore.backlog() == 5);
         assertThat(String.join("\n", warnings()))
                 .contains("key 'new type'", "Label", "key 'calls new field'", "label", "'counter'", "server 'journal'");

@@ -43,6 +43,7 @@ class DocumentationTest {
         for (Path directory : List.of(ROOT, ROOT.resolve("docs"))) {
             try (Stream<Path> files = Files.list(directory)) {
                 for (Path page : files.filter(file -> file.toString().endsWith(".md"))
+                        .filter(file -> !file.endsWith("kafka.md")) // the module that has Kafka checks it
                         .sorted()
                         .toList()) {
                     snippets.addAll(Snippet.allIn(ROOT.relativize(page).toString(), Files.readString(page)));

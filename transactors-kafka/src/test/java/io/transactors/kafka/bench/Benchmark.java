@@ -25,6 +25,9 @@ import picocli.CommandLine.Option;
 public final class Benchmark implements Callable<Integer> {
     private static final List<String> PARTS = List.of("backlog", "latency", "sizes");
 
+    /** Streams' cache speeds the hand-written topology up with so few keys, and slows it down with many. */
+    private static final int FEW_KEYS = 1000;
+
     @CommandLine.Spec
     CommandLine.Model.CommandSpec spec;
 
@@ -68,15 +71,15 @@ public final class Benchmark implements Callable<Integer> {
         try (LocalCluster own = new LocalCluster(1, Map.of(), tiny)) {
             cluster = own;
             if (chosen.contains("backlog")) {
-                backlog(pick(100, 1000, 1000));
+                backlog(pick(100, FEW_KEYS, FEW_KEYS));
                 backlog(pick(1000, 100_000, 100_000));
             }
             if (chosen.contains("latency")) {
                 latency();
             }
             if (chosen.contains("sizes")) {
-                heap(pick(1000, 20_000, 200_000));
-                heap(pick(10_000, 200_000, 2_000_000));
+                heap(pick(1000, 20_000, 100_000));
+                heap(pick(10_000, 200_000, 1_000_000));
             }
         }
         return 0;
@@ -87,9 +90,10 @@ public final class Benchmark implements Callable<Integer> {
     }
 
     private void backlog(int keys) throws Exception {
-        Workload workload = new Workload(keys, pick(2000, 100_000, 300_000));
-        List<Callable<Double>> variants = new ArrayList<>(
-                List.of(() -> OnStores.kafka(newStore(), workload), () -> HandWritten.run(newStore(), workload)));
+        Workload workload = new Workload(keys, pick(2000, 100_000, 250_000));
+        List<Callable<Double>> variants = new ArrayList<>(List.of(
+                () -> OnStores.kafka(newStore(), workload),
+                () -> HandWritten.run(newStore(), workload, keys <= FEW_KEYS)));
         if (jdbcUrl != null) {
             variants.add(() -> OnStores.postgres(jdbcUrl, new Workload(keys, workload.payments() / 20)));
         }
@@ -107,7 +111,7 @@ public final class Benchmark implements Callable<Integer> {
                 keys);
         print("KafkaStore", "%,.0f", rates[0]);
         print("hand-written topology", "%,.0f", rates[1]);
-        print("times the hand-written", "%.2f", ratios(rates[0], rates[1]));
+        print("KafkaStore, times that", "%.2f", ratios(rates[0], rates[1]));
         if (jdbcUrl != null) {
             print("SqlStore on PostgreSQL, a twentieth of them", "%,.0f", rates[2]);
             print("KafkaStore, times that", "%.1f", ratios(rates[0], rates[2]));
@@ -182,14 +186,17 @@ public final class Benchmark implements Callable<Integer> {
 
     private static void print(String label, String format, double[] samples) {
         double[] sorted = Arrays.stream(samples).sorted().toArray();
-        int last = sorted.length - 1;
-        double median = (sorted[last / 2] + sorted[(last + 1) / 2]) / 2;
         System.out.printf(
                 Locale.ROOT,
                 "  %-46s " + format + " (" + format + " to " + format + ")%n",
                 label,
-                median,
+                median(samples),
                 sorted[0],
-                sorted[last]);
+                sorted[sorted.length - 1]);
+    }
+
+    private static double median(double[] samples) {
+        double[] sorted = Arrays.stream(samples).sorted().toArray();
+        return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
 }

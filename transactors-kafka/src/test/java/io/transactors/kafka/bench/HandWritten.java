@@ -33,7 +33,7 @@ import org.apache.kafka.streams.state.KeyValueStore;
 import org.apache.kafka.streams.state.QueryableStoreTypes;
 import org.apache.kafka.streams.state.Stores;
 
-/** The ledger as a plain topology that feeds its own topic, with the store's guarantee, JSON, RocksDB and cache size. */
+/** The ledger as a plain topology that feeds its own topic, with the store's guarantee, JSON, RocksDB and size of polls. */
 @SuppressWarnings("AvoidCommonTypeNames")
 final class HandWritten implements Processor<String, byte[], String, byte[]> {
     @JsonTypeInfo(use = JsonTypeInfo.Id.SIMPLE_NAME)
@@ -96,20 +96,19 @@ final class HandWritten implements Processor<String, byte[], String, byte[]> {
     }
 
     /** Returns requests a second. */
-    static double run(Properties config, Workload workload) throws Exception {
+    static double run(Properties config, Workload workload, boolean cached) throws Exception {
         String topic = config.getProperty("application.id") + "-requests";
         fill(config.getProperty("bootstrap.servers"), topic, workload);
         config.put("processing.guarantee", "exactly_once_v2");
-        config.put("statestore.cache.max.bytes", 32L << 20);
+        config.put("max.poll.records", 5000);
+        config.put("statestore.cache.max.bytes", cached ? 32L << 20 : 0);
         Meter meter = new Meter(workload);
+        var state = Stores.keyValueStoreBuilder(
+                Stores.persistentKeyValueStore("accounts"), Serdes.String(), Serdes.ByteArray());
         Topology topology = new Topology()
                 .addSource("requests", new StringDeserializer(), new ByteArrayDeserializer(), topic)
                 .addProcessor("handle", () -> new HandWritten(meter), "requests")
-                .addStateStore(
-                        Stores.keyValueStoreBuilder(
-                                        Stores.persistentKeyValueStore("accounts"), Serdes.String(), Serdes.ByteArray())
-                                .withCachingEnabled(),
-                        "handle")
+                .addStateStore(cached ? state.withCachingEnabled() : state, "handle")
                 .addSink("send", topic, new StringSerializer(), new ByteArraySerializer(), "handle");
         try (KafkaStreams streams = new KafkaStreams(topology, config)) {
             streams.start();

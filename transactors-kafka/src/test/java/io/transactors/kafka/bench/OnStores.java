@@ -25,13 +25,20 @@ final class OnStores {
     static final class Counted extends Accounts {
         final Meter meter;
 
-        Counted(Workload workload) {
+        private final boolean hasConflicts;
+
+        Counted(Workload workload, boolean hasConflicts) {
+            this.hasConflicts = hasConflicts;
             meter = new Meter(workload);
         }
 
         @Override
         protected Account handle(Self<Account> self, Command command) {
-            afterCommit(meter::count); // a run that loses a conflict is no request
+            if (hasConflicts) {
+                afterCommit(meter::count); // a run that loses one is no request
+            } else {
+                meter.count();
+            }
             return super.handle(self, command);
         }
 
@@ -44,7 +51,7 @@ final class OnStores {
     }
 
     static Counted fill(Properties config, Workload workload) {
-        Counted accounts = new Counted(workload);
+        Counted accounts = new Counted(workload, false);
         try (KafkaStore sender = KafkaStore.open(config, OPTIONS.handlerThreads(0), accounts)) {
             workload.sendTo(accounts);
         }
@@ -70,7 +77,7 @@ final class OnStores {
             try {
                 pool.setJdbcUrl(url);
                 pool.setSchema(schema);
-                Counted accounts = new Counted(workload);
+                Counted accounts = new Counted(workload, true);
                 try (SqlStore sender = SqlStore.open(pool, OPTIONS.handlerThreads(0), accounts)) {
                     workload.sendTo(accounts);
                 }

@@ -61,8 +61,12 @@ final class Equality {
         }
         @Nullable Object[] first = partsOf(written);
         @Nullable Object[] second = partsOf(read);
-        return first.length != second.length
-                || IntStream.range(0, first.length).allMatch(i -> keepsOrder(first[i], second[i]));
+        for (int i = 0; i < first.length && first.length == second.length; i++) {
+            if (!keepsOrder(first[i], second[i])) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static boolean hasOwnOrder(Object value) {

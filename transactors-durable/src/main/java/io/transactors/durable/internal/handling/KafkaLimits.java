@@ -45,13 +45,13 @@ public final class KafkaLimits {
                     + " bytes in all. Spread the work over several.");
         }
         if (view.root == null) {
-            beforeCommit(() -> refuseDatabase(txn, "a block that sends or schedules"));
+            beforeCommit(() -> refuseDatabase(txn, null));
         }
     }
 
     /** Asked when the root's handler has returned. */
     static void checkHandler(Txn txn, Key key, long began, StoreSettings settings) {
-        refuseDatabase(txn, "the handler of " + key);
+        refuseDatabase(txn, key);
         if (Deadline.now() - began > settings.handlerNanos) {
             throw overran(key, settings);
         }
@@ -63,8 +63,9 @@ public final class KafkaLimits {
                 + " ms. Split the work over several requests, or raise handlerTimeout.");
     }
 
-    static void refuseDatabase(Txn txn, String user) {
+    static void refuseDatabase(Txn txn, @Nullable Key handled) {
         if (txn.connected() != null) {
+            String user = handled == null ? "a block that sends or schedules" : "the handler of " + handled;
             throw new IllegalStateException("On Kafka, " + user + " cannot use Database, since the two cannot commit as"
                     + " one. Keep the data in a durable server's state, or write it from a one-way handler on a plain"
                     + " connection, with self.requestId() to make that safe to repeat.");
@@ -72,6 +73,7 @@ public final class KafkaLimits {
     }
 
     /** Serves a call from outside on this thread, but tells its caller no more than Kafka could. */
+    @SuppressWarnings("NullAway") // a block may return null
     public static byte @Nullable [] answerHere(ServerKind<?, ?, ?> kind, Store store, Key key, byte[] request) {
         return atomic(() -> {
             Txn txn = Txn.required("call");

@@ -72,7 +72,7 @@ public final class OneWay {
             }
             if (store.settings().kafkaLimits) {
                 // No savepoint gives a connection back, so this failure must be recorded by another block.
-                KafkaLimits.refuseDatabase(txn, "the handler of " + request.key());
+                KafkaLimits.refuseDatabase(txn, request.key());
             }
             String unreadable = view.takeUnreadable();
             return unreadable == null ? fail(store, request, body, failure) : new Left(unreadable);

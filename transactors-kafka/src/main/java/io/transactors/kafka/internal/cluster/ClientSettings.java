@@ -86,7 +86,7 @@ public final class ClientSettings {
         long session = number("consumer.", "session.timeout.ms", 6000);
         values.putIfAbsent("session.timeout.ms", (int) session);
         values.putIfAbsent("heartbeat.interval.ms", (int) (session / 6));
-        values.putIfAbsent("statestore.cache.max.bytes", options.cacheBytes);
+        values.putIfAbsent("max.poll.records", 5000); // a key's state is written once for each poll
         values.putIfAbsent("num.stream.threads", Math.max(1, options.streamThreads));
         try {
             config = new StreamsConfig(values);

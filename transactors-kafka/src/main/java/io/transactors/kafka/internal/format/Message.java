@@ -118,7 +118,7 @@ public sealed interface Message {
             case 'c' -> new Call(key, fields.getLong(), Fields.readRequired(fields), Fields.readRest(fields));
             case 't' -> new Schedule(readTimer(key, fields), fields.getLong(), Fields.readRest(fields));
             case 'x' -> new Cancel(readTimer(key, fields));
-            default -> new Unknown(key, fields.array());
+            default -> new Unknown(key, Fields.readRest(fields.rewind()));
         };
     }
 

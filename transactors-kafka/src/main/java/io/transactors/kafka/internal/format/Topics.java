@@ -5,26 +5,48 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.transactors.durable.internal.handling.Change;
 import io.transactors.durable.internal.handling.Due;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.utils.Utils;
 
-/** The topics of the store {@code name}. All but {@link #store} have {@code partitions} partitions. */
-public record Topics(String name, int partitions) {
+/** A store's topics. All but {@link #store} have the same number of partitions. */
+public final class Topics {
     /** Kafka Streams names the changelog after this. */
     public static final String STATE_STORE = "state";
 
     /** The most that a record adds to a value. A dead letter's failure is nearly all of it. */
     public static final int RECORD_OVERHEAD = 140_000;
 
+    private final String name;
+    private final int partitions;
+
+    /** Made once, since each record looks its topic up by this. */
+    private final String requests;
+
+    public Topics(String name, int partitions) {
+        this.name = name;
+        this.partitions = partitions;
+        requests = name + "-requests";
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public int partitions() {
+        return partitions;
+    }
+
     public String store() {
         return name + "-store";
     }
 
     public String requests() {
-        return name + "-requests";
+        return requests;
     }
 
     public String replies() {
@@ -87,12 +109,24 @@ public record Topics(String name, int partitions) {
     }
 
     /**
-     * One commit's changes in the order in which they are to arrive. Sends go last, since their handlers must find the
-     * timers that were committed with them.
+     * One commit's changes as they are to arrive. Only a timer's last change does, so that none fires in between. Sends go
+     * last, since their handlers must find the timers that were committed with them.
      */
-    public static List<Change> sendsLast(List<Change> changes) {
-        List<Change> ordered = new ArrayList<>(changes);
-        ordered.sort((a, b) -> Boolean.compare(a instanceof Change.Send, b instanceof Change.Send));
+    public static List<Change> forDelivery(List<Change> changes) {
+        List<Change> ordered = new ArrayList<>(changes.size());
+        Map<Change.Timer, Change> timers = new LinkedHashMap<>();
+        List<Change> sends = new ArrayList<>();
+        for (Change change : changes) {
+            if (change instanceof Change.Schedule schedule) {
+                timers.put(schedule.timer(), change);
+            } else if (change instanceof Change.Cancel cancel) {
+                timers.put(cancel.timer(), change);
+            } else {
+                (change instanceof Change.Send ? sends : ordered).add(change);
+            }
+        }
+        ordered.addAll(timers.values());
+        ordered.addAll(sends);
         return ordered;
     }
 }

@@ -65,7 +65,7 @@ public final class OutsideRun extends RunView implements Decider {
     @Override
     public void commit() {
         long now = System.currentTimeMillis();
-        List<ProducerRecord<byte[], byte[]>> records = Topics.sendsLast(allChanges()).stream()
+        List<ProducerRecord<byte[], byte[]>> records = Topics.forDelivery(allChanges()).stream()
                 .map(change -> topics.request(change, now))
                 .toList();
         if (!records.isEmpty()) {

@@ -84,6 +84,7 @@ final class Partition {
     Taken take(List<ConsumerRecord<byte[], byte[]>> records) {
         replied = false;
         woken = false;
+        thread.transaction.begin(number);
         thread.allowance.start();
         serveDue(); // what has waited goes first
         for (ConsumerRecord<byte[], byte[]> record : records) {
@@ -95,6 +96,7 @@ final class Partition {
         }
         worker.finish();
         serveDue();
+        draft.flush(); // so that the progress is the last record, where readers look for it
         draft.put(
                 Progress.KEY.get(),
                 new Progress(next, queues.waiting(), timers.agenda.refresh(now()), ownTimers).value());
@@ -102,7 +104,7 @@ final class Partition {
         thread.allowance.stop();
         long count = handled;
         afterCommit.add(() -> services.store.tally().handled.add(count));
-        thread.onCommit(number, afterCommit);
+        thread.transaction.end(number, afterCommit);
         afterCommit.clear();
         handled = 0;
         return new Taken(replied, woken);
@@ -261,7 +263,7 @@ final class Partition {
                 timers.remove(timer); // first, since its handler may have set it again
             }
         }
-        for (Change change : Topics.sendsLast(outcome.changes())) {
+        for (Change change : Topics.forDelivery(outcome.changes())) {
             store(attempt, change);
         }
         if (attempt.pending.request() instanceof Message.Call call) {

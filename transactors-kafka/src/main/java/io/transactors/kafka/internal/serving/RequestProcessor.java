@@ -45,10 +45,7 @@ final class RequestProcessor implements Processor<byte[], byte[], byte[], Produc
                 .addProcessor("handle", () -> new RequestProcessor(services, clients), "requests")
                 .addStateStore(
                         Stores.keyValueStoreBuilder(
-                                        Stores.persistentKeyValueStore(Topics.STATE_STORE),
-                                        Serdes.Bytes(),
-                                        Serdes.ByteArray())
-                                .withCachingEnabled(),
+                                Stores.persistentKeyValueStore(Topics.STATE_STORE), Serdes.Bytes(), Serdes.ByteArray()),
                         "handle")
                 .addSink(
                         "send",
@@ -67,7 +64,10 @@ final class RequestProcessor implements Processor<byte[], byte[], byte[], Produc
                 services,
                 number,
                 clients.ofThisThread(),
-                new Draft(context.getStateStore(Topics.STATE_STORE), this::forward));
+                new Draft(
+                        context.getStateStore(Topics.STATE_STORE),
+                        this::forward,
+                        services.store.settings().cacheBytes / services.topics.partitions()));
         alarm = new Alarm(context, wake -> forward(services.topics.request(number, wake)));
         alarm.set(partition.nextDue(), false);
         services.partitions.add(number);

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.transactors.internal.events.StoreTally;
 import io.transactors.internal.support.Deadline;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,16 +32,14 @@ final class StreamClients implements KafkaClientSupplier {
     /** What belongs to one stream thread, which alone uses its consumer, its producer and its processors. */
     static final class OfThread {
         final Allowance allowance;
-        private final StoreTally tally;
+        final OpenTransaction transaction;
 
         /** By partition, and by the offset of the record that stands for them. */
         private final Map<Integer, Map<Long, List<ConsumerRecord<byte[], byte[]>>>> polled = new HashMap<>();
 
-        private final Map<Integer, List<Runnable>> afterCommit = new HashMap<>();
-
         OfThread(long transactionNanos, StoreTally tally) {
             allowance = new Allowance(transactionNanos, Deadline::now);
-            this.tally = tally;
+            transaction = new OpenTransaction(tally);
         }
 
         List<ConsumerRecord<byte[], byte[]>> take(int partition, long offset) {
@@ -54,27 +51,15 @@ final class StreamClients implements KafkaClientSupplier {
             return polled.computeIfAbsent(partition, absent -> new HashMap<>());
         }
 
-        void onCommit(int partition, List<Runnable> actions) {
-            afterCommit.computeIfAbsent(partition, absent -> new ArrayList<>()).addAll(actions);
-        }
-
-        /** Streams drops the records that it has buffered too, and whatever is not committed by now never will be. */
+        /** Streams drops the records that it has buffered too. */
         void forget(int partition) {
             polled.remove(partition);
-            tally.conflicts.add(afterCommit.remove(partition) == null ? 0 : 1);
+            transaction.closed(partition);
         }
 
         private void loseTransaction() {
-            tally.conflicts.add(afterCommit.size());
-            endTransaction();
-        }
-
-        private List<Runnable> endTransaction() {
-            List<Runnable> actions =
-                    afterCommit.values().stream().flatMap(List::stream).toList();
-            afterCommit.clear();
+            transaction.aborted();
             allowance.renew();
-            return actions;
         }
     }
 
@@ -145,9 +130,12 @@ final class StreamClients implements KafkaClientSupplier {
                 new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()) {
                     @Override
                     public void commitTransaction() {
+                        OfThread thread = ofThisThread();
+                        thread.transaction.checkWhole();
                         super.commitTransaction();
+                        thread.allowance.renew();
                         services.store.tally().commits.increment();
-                        runLater(ofThisThread().endTransaction());
+                        runLater(thread.transaction.committed());
                     }
 
                     @Override

@@ -57,11 +57,16 @@ final class Worker {
         return next != null || !steps.isEmpty();
     }
 
-    /** On the stream thread. Returns once all steps are done and flushed. */
+    /** On the stream thread. Returns once all steps are done. */
     void finish() {
         while (hasWork()) {
-            watch(services.workers.submit(this::work));
-            draft.flush();
+            draft.seal();
+            Future<?> shift = services.workers.submit(this::work);
+            try {
+                draft.handOverSealed();
+            } finally {
+                watch(shift); // also after a failure, since the store must outlive the worker
+            }
         }
     }
 
@@ -84,6 +89,7 @@ final class Worker {
     }
 
     /** Time counts only while this thread is there to see it pass, so that a pause of the JVM is no handler's failure. */
+    @SuppressWarnings("ReferenceEquality") // each attempt has its own
     private void watch(Future<?> shift) {
         Running watched = null;
         long nanos = 0;

@@ -3,7 +3,7 @@ package io.transactors.kafka.internal.state;
 import io.transactors.durable.internal.form.Key;
 import io.transactors.kafka.internal.format.Fields;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -15,29 +15,40 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A partition's state store, with the writes and records that are yet to be handed to Kafka Streams. Streams takes those
- * only on its own thread, and handlers run on another while that one waits.
+ * only on its own thread, and handlers run on a worker. While that goes on, the stream thread hands over what was sealed
+ * before; all else it does only while no worker runs.
  */
 public final class Draft {
-    private static final long FULL_BYTES = 4 << 20;
-    private static final int BYTES_AN_ENTRY = 100;
+    private static final long MOST_BYTES = 4 << 20;
+    private static final int MOST_RECORDS = 250;
+
+    /** More than the records, since a key that is written again meanwhile costs nothing. */
+    private static final int MOST_WRITES = 500;
 
     private final KeyValueStore<Bytes, byte[]> store;
     private final Consumer<ProducerRecord<byte[], byte[]>> sink;
-    private final Map<Bytes, byte @Nullable []> writes = new LinkedHashMap<>();
-    private final List<ProducerRecord<byte[], byte[]>> records = new ArrayList<>();
+    private Map<Bytes, byte @Nullable []> writes = new HashMap<>();
+    private List<ProducerRecord<byte[], byte[]>> records = new ArrayList<>();
     private long bytes;
+    private final StateCache cache;
 
-    public Draft(KeyValueStore<Bytes, byte[]> store, Consumer<ProducerRecord<byte[], byte[]>> sink) {
+    // Not changed while a worker runs, so both threads may read them.
+    private Map<Bytes, byte @Nullable []> sealedWrites = Map.of();
+    private List<ProducerRecord<byte[], byte[]>> sealedRecords = List.of();
+
+    public Draft(KeyValueStore<Bytes, byte[]> store, Consumer<ProducerRecord<byte[], byte[]>> sink, long cacheBytes) {
+        cache = new StateCache(cacheBytes);
         this.store = store;
         this.sink = sink;
     }
 
     public byte @Nullable [] state(Key key) {
-        return get(stateKey(key));
+        byte[] cached = cache.get(key);
+        return cached != null ? cached : cache.put(key, get(stateKey(key)));
     }
 
     public void setState(Key key, byte @Nullable [] json) {
-        put(stateKey(key), json);
+        put(stateKey(key), cache.put(key, json));
     }
 
     private static byte[] stateKey(Key key) {
@@ -46,32 +57,55 @@ public final class Draft {
 
     public byte @Nullable [] get(byte[] key) {
         Bytes wrapped = Bytes.wrap(key);
-        byte[] written = writes.get(wrapped);
-        return written != null || writes.containsKey(wrapped) ? written : store.get(wrapped);
+        if (writes.containsKey(wrapped)) {
+            return writes.get(wrapped);
+        }
+        return sealedWrites.containsKey(wrapped) ? sealedWrites.get(wrapped) : store.get(wrapped);
     }
 
     /** Null deletes. */
     public void put(byte[] key, byte @Nullable [] value) {
         writes.put(Bytes.wrap(key), value);
-        bytes += BYTES_AN_ENTRY + key.length + (value == null ? 0 : value.length);
+        bytes += value == null ? 0 : value.length;
     }
 
     public void emit(ProducerRecord<byte[], byte[]> record) {
         records.add(record);
-        bytes += BYTES_AN_ENTRY + (record.value() == null ? 0 : record.value().length);
+        bytes += record.value() == null ? 0 : record.value().length;
     }
 
     public boolean isFull() {
-        return bytes >= FULL_BYTES;
+        return records.size() >= MOST_RECORDS || hasManyWrites();
     }
 
-    /** On the stream thread. */
+    private boolean hasManyWrites() {
+        return writes.size() >= MOST_WRITES || bytes >= MOST_BYTES;
+    }
+
+    /** Makes room. What was sealed before must have been handed over. */
+    public void seal() {
+        seal(hasManyWrites());
+    }
+
+    private void seal(boolean withWrites) {
+        sealedRecords = records;
+        records = new ArrayList<>();
+        sealedWrites = withWrites ? writes : Map.of();
+        if (withWrites) {
+            writes = new HashMap<>();
+            bytes = 0;
+        }
+    }
+
+    public void handOverSealed() {
+        sealedWrites.forEach(store::put);
+        sealedRecords.forEach(sink);
+    }
+
     public void flush() {
-        writes.forEach(store::put);
-        records.forEach(sink);
-        writes.clear();
-        records.clear();
-        bytes = 0;
+        seal(true);
+        handOverSealed();
+        seal(false);
     }
 
     /** The first keys from {@code from} to {@code to}, both included. On the stream thread. */
