@@ -11,7 +11,10 @@ import com.tngtech.archunit.core.domain.JavaMember;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import io.transactors.stm.Stm;
+import io.transactors.stm.TLong;
+import io.transactors.stm.TRef;
 import io.transactors.stm.TransactionException;
+import io.transactors.stm.TransactionalRef;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -95,7 +98,7 @@ class ArchitectureTest {
         assertThat(api())
                 .filteredOn(type -> !type.isAssignableTo(TransactionException.class))
                 .extracting(JavaClass::getSimpleName)
-                .containsExactlyInAnyOrder(("Stm Options Action Block TRef TLong Resource"
+                .containsExactlyInAnyOrder(("Stm KotlinStm Options Action Block TRef TLong TransactionalRef Resource"
                                 + " Address Mailbox Transactor Server ActorOptions DeadLetter Call Schedule"
                                 + " RequestHandler ManualClock"
                                 + " Barrier Rendezvous SyncQueue TMap TSet TQueue Database"
@@ -117,6 +120,17 @@ class ArchitectureTest {
         assertThat(api().stream().flatMap(type -> type.getMembers().stream()).filter(ArchitectureTest::isVisible))
                 .isNotEmpty()
                 .noneMatch(member -> member.getAllInvolvedRawTypes().stream().anyMatch(ArchitectureTest::isInternal));
+    }
+
+    @Test
+    void aRefInheritsNothingThatUsersCouldSee() {
+        for (Class<?> ref : List.of(TRef.class, TLong.class)) {
+            assertThat(ref.getFields()).isEmpty();
+            assertThat(ref.getClasses()).isEmpty();
+            assertThat(ref.getMethods())
+                    .allMatch(method ->
+                            List.of(ref, TransactionalRef.class, Object.class).contains(method.getDeclaringClass()));
+        }
     }
 
     private static List<JavaClass> api() {

@@ -5,6 +5,7 @@ import static io.transactors.stm.Stm.check;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.transactors.internal.cell.Cells;
 import io.transactors.stm.Stm;
 import io.transactors.stm.TransactionInterruptedException;
 import io.transactors.stm.TransactionTimeoutException;
@@ -86,7 +87,7 @@ class FootprintTest {
                 }
             }
         });
-        assertThat(table.indexedCells()).hasSize(table.size()).allMatch(cell -> cell.committedValue() != null);
+        assertThat(table.indexedCells()).hasSize(table.size()).allMatch(cell -> Cells.committedValue(cell) != null);
     }
 
     @Test

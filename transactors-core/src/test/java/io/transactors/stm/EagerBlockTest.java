@@ -14,6 +14,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.transactors.actor.Server;
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.txn.Txn;
 import io.transactors.sync.Barrier;
 import io.transactors.testing.Actors;
@@ -47,9 +48,9 @@ class EagerBlockTest {
 
     @Test
     void itIsRegisteredOnWhatItTouchesUntilItsRunEnds() {
-        Cell read = new Cell(null, null, 0);
-        Cell written = new Cell(null, null, 0);
-        Supplier<List<Boolean>> inUse = () -> List.of(read.isInUse(), written.isInUse());
+        Cell read = new Cell(null, 0);
+        Cell written = new Cell(null, 0);
+        Supplier<List<Boolean>> inUse = () -> List.of(Cells.isInUse(read), Cells.isInUse(written));
         Block<List<Boolean>, RuntimeException> touch = () -> {
             Txn.current().writeBits(written, Txn.current().readBits(read) + 1);
             return inUse.get();

@@ -1,11 +1,13 @@
 package io.transactors.internal.block;
 
+import io.transactors.internal.cell.Publication;
 import io.transactors.internal.events.Flight;
 import io.transactors.internal.events.Tally;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.rerun.RollbackSignal;
 import io.transactors.internal.rerun.Settings;
 import io.transactors.internal.support.Deadline;
+import io.transactors.internal.support.Spin;
 import io.transactors.internal.support.StackProbe;
 import io.transactors.internal.txn.Claims;
 import io.transactors.internal.txn.EffectLog;
@@ -36,6 +38,7 @@ public final class Blocks {
                 RollbackSignal.class,
                 EffectLog.class,
                 Extras.class,
+                StackProbe.class,
                 Flight.class)) {
             try {
                 MethodHandles.lookup().ensureInitialized(type);
@@ -159,7 +162,11 @@ public final class Blocks {
             extras.participant.commit();
         } else if (extras != null && (extras.shared != null || extras.claim != null)) {
             commitInGeneral(txn);
-        } else if (txn.writes.size > 0 && !Commit.tryPlain(txn)) {
+        } else if (txn.writes.size > 0 && !Publication.tryPlain(txn.writes, txn)) {
+            if (txn.writes.metHarmlessLock) { // it will not lose, and so would miss the back-off of a rerun
+                txn.writes.metHarmlessLock = false;
+                Spin.letOtherGetAhead();
+            }
             commitInGeneral(txn);
         }
         // A run that only read needs nothing more: it takes effect at its snapshot.

@@ -5,6 +5,7 @@ import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Failures;
 import io.transactors.internal.txn.Effect;
 import io.transactors.internal.txn.EffectLog;
+import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.ForkLink;
 import io.transactors.internal.txn.ThreadState;
 import io.transactors.internal.txn.Txn;
@@ -56,7 +57,8 @@ public final class Fork<T extends @Nullable Object> implements Effect, ForkLink 
         this.caller = caller;
         Txn txn = new Txn(caller.threadState, caller.epoch);
         this.own = txn;
-        this.task = task;
+        Extras.Observer observer = caller.extras().observer;
+        this.task = observer == null ? task : observer.aroundFork(task);
         this.isBranch = parallel;
         this.outer = caller.fork();
         this.parallel = parallel || (outer != null && outer.isParallel());

@@ -35,7 +35,9 @@ public final class HandlerScope {
             outer.inner = new Workspace(outer);
         }
         workspace = outer.inner;
-        workspace.clear();
+        if (workspace.reentry != null) {
+            workspace.clear(); // the stack overflowed before the last scope could end
+        }
         workspace.reentry = reentry;
     }
 
@@ -64,6 +66,9 @@ public final class HandlerScope {
         txn.scope = this;
         boolean returned = false;
         try {
+            if (extras.observer != null) {
+                extras.observer.savepointBegan();
+            }
             T result = handler.call();
             if (txn.verdict != null) {
                 throw RollbackSignal.INSTANCE; // the handler swallowed it

@@ -22,11 +22,12 @@ import org.jspecify.annotations.Nullable;
 public final class Nesting {
     private Nesting() {}
 
+    @SuppressWarnings("NullAway") // it cannot tell that a block's result may be null
     static <T extends @Nullable Object, X extends Exception> @Nullable T nested(
             Txn txn, Settings settings, @Nullable Action<X> action, @Nullable Block<T, X> block) throws X {
         return settings.timeoutNanos() == Deadline.NEVER
                 ? behindSavepoint(txn, action, block)
-                : timed(txn, settings, action, block);
+                : timed(txn, settings.timeoutNanos(), () -> behindSavepoint(txn, action, block));
     }
 
     @SuppressWarnings("NullAway") // the result is a branch's
@@ -61,6 +62,9 @@ public final class Nesting {
         WriteSet.Mark mark = writes.mark();
         txn.scope = mark;
         try {
+            if (txn.extras != null && txn.extras.observer != null) {
+                txn.extras.observer.savepointBegan();
+            }
             T result = invoke(action, block);
             if (txn.verdict != null) {
                 throw RollbackSignal.INSTANCE; // the body swallowed it
@@ -100,17 +104,18 @@ public final class Nesting {
         }
     }
 
-    private static <T extends @Nullable Object, X extends Exception> @Nullable T timed(
-            Txn txn, Settings settings, @Nullable Action<X> action, @Nullable Block<T, X> block) throws X {
-        KeptDeadline kept = txn.keptDeadline(settings.timeoutNanos());
+    /** Runs {@code body}, which undoes itself if it fails, with a deadline of its own. */
+    public static <T extends @Nullable Object, X extends Exception> T timed(
+            Txn txn, long timeoutNanos, Block<T, X> body) throws X {
+        KeptDeadline kept = txn.keptDeadline(timeoutNanos);
         long own = kept.time();
         long outer = txn.deadline;
         int budget = txn.budget;
         txn.deadline = Math.min(outer, own);
         try {
-            return behindSavepoint(txn, action, block);
+            return body.run();
         } catch (RollbackSignal signal) {
-            kept.keep(); // also if it has passed, or a later rerun would wait here again
+            kept.keepIn(txn.history()); // also if it has passed, or a later rerun would wait here again
             if (txn.verdict == RollbackCause.RETRY && Deadline.hasPassed(own)) {
                 txn.verdict = null;
                 txn.budget = budget - 1;
@@ -120,7 +125,7 @@ public final class Nesting {
             throw signal;
         } catch (TransactionTimeoutException timeout) {
             if (Deadline.hasPassed(own)) {
-                kept.keep();
+                kept.keepIn(txn.history());
             }
             throw timeout;
         } finally {

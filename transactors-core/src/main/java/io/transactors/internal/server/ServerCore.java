@@ -1,6 +1,7 @@
 package io.transactors.internal.server;
 
 import io.transactors.internal.block.Blocks;
+import io.transactors.internal.block.Nesting;
 import io.transactors.internal.destination.Destination;
 import io.transactors.internal.destination.DestinationSettings;
 import io.transactors.internal.destination.SenderContext;
@@ -14,6 +15,7 @@ import io.transactors.internal.support.Failures;
 import io.transactors.internal.support.Handover;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Effect;
+import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.ForkLink;
 import io.transactors.internal.txn.Txn;
 import io.transactors.internal.txn.Wait;
@@ -39,7 +41,10 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     }
 
     final Admission admission = new Admission();
-    final Handler<Q, R> handler;
+
+    // A container may replace these before it hands the server out.
+    Handler<Q, R> handler;
+    private @Nullable UnaryOperator<Runnable> senderContext;
 
     /** Made by the first one-way message. Written under the admission's monitor. */
     private volatile @Nullable OneWayRequests<Q> oneWayRequests;
@@ -47,28 +52,39 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     public ServerCore(Class<?> type, DestinationSettings profile, Handler<Q, R> handler) {
         super("server", type, profile);
         this.handler = handler;
+        this.senderContext = profile.context();
         CallerContext.prepare();
     }
 
+    /** For a container: requests go to {@code advised}, and carry {@code more} besides the context option. */
+    public void adopt(Handler<Q, R> advised, @Nullable UnaryOperator<Runnable> more) {
+        UnaryOperator<Runnable> own = profile.context();
+        handler = advised;
+        senderContext = more == null ? own : own == null ? more : task -> more.apply(own.apply(task));
+    }
+
     public R call(Q request, long timeoutNanos) {
-        return call(request, timeoutNanos, profile.context());
+        return call(request, timeoutNanos, senderContext);
     }
 
     /** A call that another thread is to make on behalf of this one. */
     public Supplier<R> callLater(Q request) {
-        Wrapper wrapper = Wrapper.of(profile.context());
+        Wrapper wrapper = Wrapper.of(senderContext);
         Supplier<R> call = () -> call(request, Deadline.NEVER, null);
         return wrapper == null ? call : () -> wrapper.get(call);
     }
 
     private R call(Q request, long timeoutNanos, @Nullable UnaryOperator<Runnable> context) {
         Txn txn = Txn.current();
-        if (txn != null && timeoutNanos == Deadline.NEVER) {
-            return callIn(txn, request, context);
-        }
         // The limit is a block's, so that it also covers reruns and a handler's retry.
-        return Blocks.call(
-                Settings.DEFAULT.withTimeout(timeoutNanos), () -> callIn(Txn.required("call"), request, context));
+        if (txn == null) {
+            return Blocks.call(
+                    timeoutNanos == Deadline.NEVER ? Settings.DEFAULT : Settings.DEFAULT.withTimeout(timeoutNanos),
+                    () -> callIn(Txn.required("call"), request, context));
+        }
+        return timeoutNanos == Deadline.NEVER
+                ? callIn(txn, request, context)
+                : Nesting.timed(txn, timeoutNanos, () -> callIn(txn, request, context));
     }
 
     private R callIn(Txn txn, Q request, @Nullable UnaryOperator<Runnable> context) {
@@ -77,20 +93,35 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
         Request outer = Request.runningIn(txn);
         Callable<R> work = workOf(request, context);
         ForkLink fork = txn.fork();
+        boolean isTimed = txn.deadline() < (fork == null ? Deadline.NEVER : fork.deadline());
         // A caller can give up on a handler only if that runs on another thread.
-        boolean mayGiveUp = txn.deadline() < (fork == null ? Deadline.NEVER : fork.deadline());
-        if (mayGiveUp || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
+        if ((isTimed && !profile.inPlace())
+                || (outer != null && outer.depth % CALLS_PER_STACK == CALLS_PER_STACK - 1)) {
             return ForkedCalls.<R>runAll(txn, List.of(new ForkedCalls.Job<>(this, () -> serve(work, outer))))
                     .get(0);
         }
-        return serve(txn, work, outer);
+        return isTimed ? serveWatchingDeadline(txn, work, outer) : serve(txn, work, outer);
+    }
+
+    private R serveWatchingDeadline(Txn txn, Callable<R> work, @Nullable Request outer) {
+        Extras extras = txn.extras();
+        boolean watched = extras.watchesDeadline;
+        int budget = txn.budget;
+        extras.watchesDeadline = true;
+        txn.budget = 0;
+        try {
+            return serve(txn, work, outer);
+        } finally {
+            extras.watchesDeadline = watched;
+            txn.budget = txn.verdict == null ? budget : 0; // to validate after each call would cost quadratic time
+        }
     }
 
     /** A job for {@link ForkedCalls#runAll}, made on the caller's thread. */
     public ForkedCalls.Job<R> job(Txn txn, Q request) {
         checkCall(request);
         Request outer = Request.runningIn(txn);
-        Callable<R> work = workOf(request, profile.context());
+        Callable<R> work = workOf(request, senderContext);
         return new ForkedCalls.Job<>(this, () -> serve(work, outer));
     }
 
@@ -114,12 +145,13 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
     private <T extends @Nullable Object> T serve(Txn txn, Callable<T> work, @Nullable Request outer) {
         try {
             return new Request(this, txn, outer).serve(work, null);
-        } catch (RuntimeException | Error unchecked) {
+        } catch (Throwable thrown) {
             if (txn.verdict() != null) {
-                txn.ensureLive(); // the handler wrapped the signal
+                txn.ensureLive(); // the handler may have wrapped the signal
             }
-            throw unchecked;
-        } catch (Exception checked) {
+            if (!(thrown instanceof Exception checked) || thrown instanceof RuntimeException) {
+                throw Failures.rethrow(thrown);
+            }
             if (checked instanceof InterruptedException && txn.fork() == null) {
                 Thread.currentThread().interrupt(); // it was the caller's thread that was interrupted
                 throw Wait.interrupted(txn, this);
@@ -134,17 +166,21 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     /** Runs a call's work on another thread, in the context of the thread that submits it. */
     public Executor executor() {
-        return task -> execute(CallerContext.capture().around(task));
+        return task -> execute(CallerContext.capture().around(task), Threads.callWorkers());
     }
 
     /** Work that the user's executor drops still runs, since a sender or caller is relying on it. */
     void execute(Runnable task) {
+        execute(task, Threads.neutralWorkers());
+    }
+
+    private void execute(Runnable task, Executor workers) {
         String name = profile.name();
         Executor users = profile.executor();
         if (users != null) {
             Handover.submit(users, task, task, () -> true);
         } else {
-            Threads.neutralWorkers().execute(name == null ? task : () -> runAs(name, task));
+            workers.execute(name == null ? task : () -> runAs(name, task));
         }
     }
 
@@ -180,7 +216,7 @@ public final class ServerCore<Q, R extends @Nullable Object> extends Destination
 
     @Override
     protected SenderContext captureContext() {
-        return SenderContext.capture(profile.context());
+        return SenderContext.capture(senderContext);
     }
 
     @Override

@@ -12,8 +12,14 @@ public final class Commutes {
 
     static void add(Txn txn, Cell cell, Update update) {
         Write existing = txn.writes.find(cell);
-        PendingUpdate pending = PendingUpdate.append(existing == null ? null : existing.pending, update, txn.history());
+        PendingUpdate pending =
+                PendingUpdate.append(existing == null ? null : existing.pending, update, authorOf(txn, update));
         txn.writes.open(cell).pending = pending;
+    }
+
+    /** See {@link PendingUpdate#author}. */
+    public static @Nullable Object authorOf(Txn txn, Update update) {
+        return update.isArithmetic() ? null : txn.history();
     }
 
     /** Turns the cell's pending updates into a read and a write. */
@@ -21,16 +27,11 @@ public final class Commutes {
         Write entry = txn.writes.open(cell);
         Write result = new Write();
         result.copyFrom(entry);
-        while (!result.assigned) {
-            long word = cell.word;
-            result.value = cell.value;
-            result.bits = cell.bits;
-            if (txn.isInSnapshot(word) && cell.word == word) {
-                txn.add(cell);
-                result.assigned = true;
-            } else {
-                Validation.catchUp(txn, cell);
-            }
+        if (!result.assigned) {
+            Write contents = Validation.readLate(txn, cell);
+            result.value = contents.value;
+            result.bits = contents.bits;
+            result.assigned = true;
         }
         applySealed(txn, result);
         entry.copyFrom(result);

@@ -6,10 +6,21 @@ import io.transactors.internal.cell.Workspace;
 import io.transactors.internal.cell.WriteSet;
 import io.transactors.internal.rerun.RollbackCause;
 import io.transactors.internal.support.Deadline;
+import java.lang.ref.WeakReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What a run needs beyond reads and writes. A plain run has none, and so pays for all of it with one null check. */
 public final class Extras {
+    /** A framework that keeps part of the run's state on its thread. */
+    public interface Observer {
+        /** A nested block, a branch or a request has begun. An effect performed now is undone with it. */
+        void savepointBegan();
+
+        /** Called on the run's thread. The result runs on a fork's. */
+        <T extends @Nullable Object> Supplier<T> aroundFork(Supplier<T> task);
+    }
+
     /** The block's own reads and writes. */
     public final Workspace own;
 
@@ -24,6 +35,9 @@ public final class Extras {
     public @Nullable Claim claim;
     public @Nullable ForkState shared;
 
+    /** Whoever sets it clears it, before the run ends. */
+    public @Nullable Observer observer;
+
     /** Set if the run is a handler that works for a caller on another thread. */
     public @Nullable ForkLink fork;
 
@@ -35,6 +49,15 @@ public final class Extras {
 
     /** The earliest deadline of a nested block that has retried. */
     public long wakeBy = Deadline.NEVER;
+
+    /** Set while a handler that its caller cannot leave works against a deadline. */
+    public boolean watchesDeadline;
+
+    /**
+     * The participant of an earlier run, which a later one may be able to use. Weak, since it refers to its thread and to
+     * users' objects.
+     */
+    public @Nullable WeakReference<Participant> spareParticipant;
 
     int operationsSinceValidation;
     private @Nullable WriteSet scratch;

@@ -1,7 +1,9 @@
 package io.transactors.internal.txn;
 
 import io.transactors.internal.cell.Cell;
+import io.transactors.internal.cell.Cells;
 import io.transactors.internal.cell.Clock;
+import io.transactors.internal.cell.Publication;
 import io.transactors.internal.cell.ReadSet;
 import io.transactors.internal.cell.Update;
 import io.transactors.internal.cell.Workspace;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * <p>It is its own read set, because one more load on the way to that set costs a fifth of a read. Its fields are open to
  * the rest of the engine, whose cleanup must work with no stack left for a call.
  */
-public final class Txn extends ReadSet {
+public final class Txn extends ReadSet implements Publication.Reads {
     public final ThreadState threadState;
 
     /**
@@ -88,44 +90,59 @@ public final class Txn extends ReadSet {
 
     public @Nullable Object read(Cell cell) {
         if (--budget < 0) {
-            Validation.checkpoint(this, cell, true);
+            Validation.checkpoint(this, cell, true, false);
         }
         Write entry = writes.find(cell);
         if (entry != null) {
             return (entry.pending == null ? entry : Commutes.resolve(this, cell)).value;
         }
-        while (true) {
-            long word = cell.word;
-            Object value = cell.value;
-            if (isInSnapshot(word) && cell.word == word) {
-                add(cell);
-                return value;
-            }
-            Validation.catchUp(this, cell);
-        }
+        long word = Cells.word(cell);
+        Object value = Cells.value(cell);
+        return tryRecord(cell, word) ? value : Validation.readLate(this, cell).value;
     }
 
     public long readBits(Cell cell) {
         if (--budget < 0) {
-            Validation.checkpoint(this, cell, true);
+            Validation.checkpoint(this, cell, true, false);
         }
+        return currentBits(cell);
+    }
+
+    /** A read and a write, as one operation. Returns the sum. */
+    public long addToBits(Cell cell, long delta) {
+        if (--budget < 0) {
+            Validation.checkpoint(this, cell, true, true);
+        }
+        long sum = currentBits(cell) + delta;
+        Write entry = writes.open(cell); // the read has resolved any pending updates
+        entry.assigned = true;
+        entry.bits = sum;
+        return sum;
+    }
+
+    private long currentBits(Cell cell) {
         Write entry = writes.find(cell);
         if (entry != null) {
             return (entry.pending == null ? entry : Commutes.resolve(this, cell)).bits;
         }
-        while (true) {
-            long word = cell.word;
-            long bits = cell.bits;
-            if (isInSnapshot(word) && cell.word == word) {
-                add(cell);
-                return bits;
-            }
-            Validation.catchUp(this, cell);
-        }
+        long word = Cells.word(cell);
+        long bits = Cells.bits(cell);
+        return tryRecord(cell, word) ? bits : Validation.readLate(this, cell).bits;
     }
 
-    public boolean isInSnapshot(long word) {
-        return word <= snapshot && (word & Cell.LOCKED) == 0;
+    /** Records a read of contents that were loaded after {@code word}. Returns false if they are not the snapshot's. */
+    public boolean tryRecord(Cell cell, long word) {
+        if (word > snapshot || Cells.word(cell) != word) {
+            return false;
+        }
+        add(cell);
+        return true;
+    }
+
+    /** If nobody else has ticked since the snapshot, no read can be stale. */
+    @Override
+    public boolean holdAt(long version, WriteSet held) {
+        return version == snapshot + 1 || Validation.firstDoubtfulOwn(this, held) == null;
     }
 
     public void write(Cell cell, @Nullable Object value) {
@@ -138,7 +155,7 @@ public final class Txn extends ReadSet {
 
     private Write assign(Cell cell) {
         if (--budget < 0) {
-            Validation.checkpoint(this, cell, false);
+            Validation.checkpoint(this, cell, false, true);
         }
         Write entry = writes.open(cell);
         entry.assigned = true;
@@ -156,7 +173,7 @@ public final class Txn extends ReadSet {
     /** Counts as one operation, for those that touch no cell. */
     public void step() {
         if (--budget < 0) {
-            Validation.checkpoint(this, null, false);
+            Validation.checkpoint(this, null, false, false);
         }
     }
 
@@ -336,7 +353,7 @@ public final class Txn extends ReadSet {
 
     /** The deadline of the run's next timed wait or nested block. */
     public KeptDeadline keptDeadline(long timeoutNanos) {
-        return new KeptDeadline(history(), ++extras().timedPosition, timeoutNanos);
+        return new KeptDeadline(history, ++extras().timedPosition, timeoutNanos);
     }
 
     public @Nullable RollbackCause verdict() {

@@ -29,7 +29,7 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
     final Codec<Q> requests;
     final byte[] initial;
     private final String name;
-    private final Handler<S, Q, R> handler;
+    private volatile Handler<S, Q, R> handler;
     private final UnaryOperator<String> partitioner;
     private final AtomicReference<@Nullable Store> store = new AtomicReference<>();
 
@@ -64,6 +64,15 @@ public final class ServerKind<S, Q, R extends @Nullable Object> {
             throw new IllegalStateException("This object of " + this
                     + " belongs to a store that is open. Close that one first, or make another object.");
         }
+    }
+
+    public boolean hasStore() {
+        return store.get() != null;
+    }
+
+    /** For a container: requests go to {@code advised}. */
+    public void adopt(Handler<S, Q, R> advised) {
+        handler = advised;
     }
 
     public void leave(Store closed) {
