@@ -15,6 +15,8 @@
   <properties>
     <!-- The tests start a broker through classes that are no API of Kafka's. -->
     <kafka.version>4.4.0</kafka.version>
+    <!-- A tag of tests to leave out: "slow" is the only one. -->
+    <kafka.skipped>none</kafka.skipped>
   </properties>
 
   <dependencies>
@@ -91,6 +93,7 @@
         <configuration>
           <!-- The broker shares this JVM, and compiling it well would cost more than the tests do. -->
           <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx2g</argLine>
+          <excludedGroups>${kafka.skipped}</excludedGroups>
         </configuration>
       </plugin>
     </plugins>

@@ -1,5 +1,6 @@
 package io.transactors.kafka;
 
+import org.junit.jupiter.api.Tag;
 import static io.transactors.stm.Stm.afterCommit;
 import static io.transactors.stm.Stm.afterRollback;
 import static io.transactors.stm.Stm.atomic;
@@ -30,6 +31,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
 
 /** The ways in which handlers, timers and records stall or spoil a plain Streams program. */
+@Tag("slow")
 class HandlerTest extends KafkaTestBase {
     @Test
     void aHandlerThatNeverReturnsIsLeftBehindAndCountsForNothing() throws Exception {

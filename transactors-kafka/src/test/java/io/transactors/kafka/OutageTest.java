@@ -1,5 +1,6 @@
 package io.transactors.kafka;
 
+import org.junit.jupiter.api.Tag;
 import static io.transactors.stm.Stm.atomic;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -15,15 +16,17 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Properties;
+import kafka.server.KafkaRaftServer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Has a broker of its own, to take away. */
+@Tag("slow")
 class OutageTest extends Fixture {
     @Test
     void whileKafkaIsAwayOutcomesAreUnknownAndCloseStillEnds(@TempDir Path folder) throws Exception {
         Map<String, String> settings = Broker.cluster(1, folder).get(0);
-        kafka.server.KafkaRaftServer broker = Broker.start(settings);
+        KafkaRaftServer broker = Broker.start(settings);
         Properties config = new Properties();
         config.put("bootstrap.servers", Broker.addressOf(settings));
         config.put("application.id", "outage");

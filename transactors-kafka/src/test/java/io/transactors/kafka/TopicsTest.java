@@ -1,5 +1,6 @@
 package io.transactors.kafka;
 
+import org.junit.jupiter.api.Tag;
 import static io.transactors.stm.Stm.atomic;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -25,6 +26,7 @@ import org.apache.kafka.common.config.ConfigResource;
 import org.junit.jupiter.api.Test;
 
 /** The topics' creation, their checks and their upkeep. */
+@Tag("slow")
 class TopicsTest extends KafkaTestBase {
     private void alter(String topic, String name, String value) throws Exception {
         ConfigResource resource = new ConfigResource(ConfigResource.Type.TOPIC, topic);

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.sqlite.SQLiteDataSource;
 
 /** What Kafka's store refuses, and an SQL store under Kafka's limits. */
 public abstract class LimitsContract extends Fixture {
@@ -94,7 +95,7 @@ public abstract class LimitsContract extends Fixture {
 
     @Test
     public void aDatabaseIsRefusedInAHandlerAndBesideASend() throws Exception {
-        org.sqlite.SQLiteDataSource source = new org.sqlite.SQLiteDataSource();
+        SQLiteDataSource source = new SQLiteDataSource();
         source.setUrl("jdbc:sqlite:" + folder.resolve("own.db"));
         Database database = Database.of(source);
         Action<SQLException> write = () -> {

@@ -109,10 +109,8 @@ public abstract class UpgradeContract extends Fixture {
         });
         OpenedStore oldStore = stores.open(ONE_TRY, old);
         List<String> left = List.of("'new type'", "'new field'", "'calls new field'", "'new server'");
-        await(() -> left.stream()
-                        .noneMatch(
-                                key -> warningsAbout(" to key " + key).isEmpty())
-                && oldStore.backlog() == 5);
+        await(() ->
+                left.stream().noneMatch(key -> warningsAbout(" to key " + key).isEmpty()) && oldStore.backlog() == 5);
         assertThat(String.join("\n", warnings()))
                 .contains("key 'new type'", "Label", "key 'calls new field'", "label", "'counter'", "server 'journal'");
         assertThat(old.call("unused field", new Old.Add(1))).isEqualTo(3);

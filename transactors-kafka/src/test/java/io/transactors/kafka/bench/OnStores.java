@@ -14,6 +14,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Properties;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.LongSupplier;
 
 /** Works a backlog off with the ledger's own class, on either store. Each method returns requests a second. */
 final class OnStores {
@@ -42,7 +43,7 @@ final class OnStores {
             return super.handle(self, command);
         }
 
-        void check(Workload workload, java.util.function.LongSupplier backlog) throws InterruptedException {
+        void check(Workload workload, LongSupplier backlog) throws InterruptedException {
             while (backlog.getAsLong() > 0) {
                 Thread.sleep(50);
             }

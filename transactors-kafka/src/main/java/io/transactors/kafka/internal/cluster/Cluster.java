@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
@@ -23,6 +24,7 @@ import java.util.function.Supplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TransactionState;
+import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
@@ -93,7 +95,7 @@ public final class Cluster implements AutoCloseable {
             return answer.get(patienceNanos, NANOSECONDS);
         } catch (InterruptedException interrupt) {
             throw new InterruptException(interrupt);
-        } catch (java.util.concurrent.TimeoutException silence) {
+        } catch (TimeoutException silence) {
             throw silence();
         } catch (ExecutionException failure) {
             throw failure.getCause() instanceof KafkaException own ? own : new KafkaException(failure);
@@ -218,7 +220,7 @@ public final class Cluster implements AutoCloseable {
         admin.close(Duration.ZERO);
         lock.lock();
         try {
-            reader.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+            reader.close(CloseOptions.timeout(Duration.ZERO));
         } finally {
             lock.unlock();
         }

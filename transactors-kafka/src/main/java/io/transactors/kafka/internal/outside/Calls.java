@@ -25,8 +25,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
@@ -105,7 +107,7 @@ public final class Calls {
         } catch (InterruptedException interrupt) {
             Thread.currentThread().interrupt();
             throw Wait.interrupted(null, key);
-        } catch (ExecutionException | java.util.concurrent.TimeoutException failure) {
+        } catch (ExecutionException | TimeoutException failure) {
             if (!closed) {
                 throw unknown(key, "no answer came within outcomeTimeout", trouble);
             }
@@ -123,7 +125,7 @@ public final class Calls {
             throw unknown(key, "its thread was interrupted after it was sent", interrupt);
         } catch (ExecutionException failure) {
             throw unknown(key, "its reply cannot be had", failure.getCause());
-        } catch (java.util.concurrent.TimeoutException silence) {
+        } catch (TimeoutException silence) {
             throw unknown(key, "no answer came within outcomeTimeout. Is any JVM handling requests?", trouble);
         }
     }
@@ -145,7 +147,7 @@ public final class Calls {
                 poll(own);
             }
         } finally {
-            own.close(org.apache.kafka.clients.consumer.CloseOptions.timeout(Duration.ZERO));
+            own.close(CloseOptions.timeout(Duration.ZERO));
         }
     }
 

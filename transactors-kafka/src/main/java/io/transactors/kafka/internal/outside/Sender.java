@@ -26,7 +26,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.InvalidRecordException;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.InterruptException;
@@ -34,6 +36,7 @@ import org.apache.kafka.common.errors.InvalidProducerEpochException;
 import org.apache.kafka.common.errors.InvalidTxnStateException;
 import org.apache.kafka.common.errors.ProducerFencedException;
 import org.apache.kafka.common.errors.RecordTooLargeException;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.errors.UnsupportedVersionException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -267,7 +270,7 @@ public final class Sender {
             try {
                 connected.commitTransaction();
                 return;
-            } catch (org.apache.kafka.common.errors.TimeoutException maybeCommitted) {
+            } catch (TimeoutException maybeCommitted) {
                 trouble = maybeCommitted;
                 if (stopped) {
                     throw maybeCommitted;
@@ -289,8 +292,8 @@ public final class Sender {
                 .anyMatch(cause -> cause instanceof AuthorizationException
                         || cause instanceof AuthenticationException
                         || cause instanceof RecordTooLargeException
-                        || cause instanceof org.apache.kafka.common.InvalidRecordException
-                        || cause instanceof org.apache.kafka.common.config.ConfigException
+                        || cause instanceof InvalidRecordException
+                        || cause instanceof ConfigException
                         || cause instanceof UnsupportedVersionException);
     }
 

@@ -8,7 +8,10 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.common.serialization.Serializer;
+import org.apache.kafka.streams.AutoOffsetReset;
 import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.processor.FailOnInvalidTimestamp;
 import org.apache.kafka.streams.processor.api.Processor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
@@ -32,13 +35,12 @@ final class RequestProcessor implements Processor<byte[], byte[], byte[], Produc
     /** It is the same whatever the servers are, and reads plain bytes, so that every version can share it. */
     @SuppressWarnings("removal") // a partitioner has to implement the method without headers, which is its abstract one
     static Topology topology(Services services, StreamClients clients) {
-        org.apache.kafka.common.serialization.Serializer<ProducerRecord<byte[], byte[]>> values =
-                (topic, record) -> record.value();
+        Serializer<ProducerRecord<byte[], byte[]>> values = (topic, record) -> record.value();
         return new Topology()
                 .addSource(
-                        org.apache.kafka.streams.AutoOffsetReset.earliest(),
+                        AutoOffsetReset.earliest(),
                         "requests",
-                        new org.apache.kafka.streams.processor.FailOnInvalidTimestamp(),
+                        new FailOnInvalidTimestamp(),
                         new ByteArrayDeserializer(),
                         new ByteArrayDeserializer(),
                         services.topics.requests())

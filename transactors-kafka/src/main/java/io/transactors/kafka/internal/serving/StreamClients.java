@@ -1,5 +1,10 @@
 package io.transactors.kafka.internal.serving;
 
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.common.record.TimestampType;
+import org.apache.kafka.common.header.internals.RecordHeaders;
+import org.apache.kafka.clients.consumer.Consumer;
 import static java.util.Objects.requireNonNull;
 
 import io.transactors.internal.events.StoreTally;
@@ -12,8 +17,8 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.ConsumerRecords;
+import ConsumerRecord;
+import ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
@@ -87,7 +92,7 @@ final class StreamClients implements KafkaClientSupplier {
     }
 
     @Override
-    public org.apache.kafka.clients.consumer.Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
+    public Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
         return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
             @Override
             public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
@@ -113,12 +118,12 @@ final class StreamClients implements KafkaClientSupplier {
                             first.partition(),
                             first.offset(),
                             System.currentTimeMillis(),
-                            org.apache.kafka.common.record.TimestampType.CREATE_TIME,
+                            TimestampType.CREATE_TIME,
                             0,
                             0,
                             new byte[0],
                             new byte[0],
-                            new org.apache.kafka.common.header.internals.RecordHeaders(),
+                            new RecordHeaders(),
                             first.leaderEpoch())));
         }
         return new ConsumerRecords<>(bundles, polled.nextOffsets());
@@ -183,12 +188,12 @@ final class StreamClients implements KafkaClientSupplier {
     }
 
     @Override
-    public org.apache.kafka.clients.consumer.Consumer<byte[], byte[]> getRestoreConsumer(Map<String, Object> config) {
+    public Consumer<byte[], byte[]> getRestoreConsumer(Map<String, Object> config) {
         return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     }
 
     @Override
-    public org.apache.kafka.clients.consumer.Consumer<byte[], byte[]> getGlobalConsumer(Map<String, Object> config) {
+    public Consumer<byte[], byte[]> getGlobalConsumer(Map<String, Object> config) {
         return getRestoreConsumer(config);
     }
 }

@@ -11,6 +11,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Runs a partition's steps on a thread that the stream thread can leave behind if a handler does not return. */
@@ -126,7 +127,7 @@ final class Worker {
         try {
             shift.get(LOOK_NANOS, NANOSECONDS);
             return true;
-        } catch (java.util.concurrent.TimeoutException stillAtWork) {
+        } catch (TimeoutException stillAtWork) {
             return false;
         } catch (InterruptedException interrupt) {
             return false; // the worker must not be left with the store, and this wait has its own bound
