@@ -91,8 +91,9 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- The broker shares this JVM, and compiling it well would cost more than the tests do. -->
-          <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx2g</argLine>
+          <!-- The broker shares this JVM, and compiling it well would cost more than the tests do. It uses Unsafe. -->
+          <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx2g
+            -XX:+IgnoreUnrecognizedVMOptions --sun-misc-unsafe-memory-access=allow</argLine>
           <excludedGroups>${kafka.skipped}</excludedGroups>
         </configuration>
       </plugin>

@@ -1,6 +1,5 @@
 package io.transactors.kafka;
 
-import org.junit.jupiter.api.Tag;
 import static io.transactors.stm.Stm.afterCommit;
 import static io.transactors.stm.Stm.afterRollback;
 import static io.transactors.stm.Stm.atomic;
@@ -28,6 +27,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The ways in which handlers, timers and records stall or spoil a plain Streams program. */

@@ -61,6 +61,8 @@ public final class LocalCluster implements AutoCloseable {
     }
 
     public void restart(int id) throws IOException, InterruptedException {
+        // A broker that aborts an expired transaction while it is still starting can leave it open for good.
+        settings.get(id).remove("transaction.abort.timed.out.transaction.cleanup.interval.ms");
         launch(id).awaitReady();
     }
 
