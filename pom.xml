@@ -14,6 +14,7 @@
   <modules>
     <module>transactors-core</module>
     <module>transactors-durable</module>
+    <module>transactors-kafka</module>
     <module>transactors-spring</module>
     <module>transactors-spring/samples</module>
     <module>transactors-examples</module>

@@ -20,21 +20,26 @@ module io.transactors {
     exports io.transactors.sync;
     exports io.transactors.internal.block to
             io.transactors.durable,
+            io.transactors.kafka,
             io.transactors.spring;
     exports io.transactors.internal.events to
             io.transactors.durable,
+            io.transactors.kafka,
             io.transactors.spring;
     exports io.transactors.internal.rerun to
             io.transactors.durable,
+            io.transactors.kafka,
             io.transactors.spring;
     exports io.transactors.internal.sql to
             io.transactors.durable,
             io.transactors.spring;
     exports io.transactors.internal.support to
             io.transactors.durable,
+            io.transactors.kafka,
             io.transactors.spring;
     exports io.transactors.internal.txn to
             io.transactors.durable,
+            io.transactors.kafka,
             io.transactors.spring;
     exports io.transactors.internal.server to
             io.transactors.spring;
