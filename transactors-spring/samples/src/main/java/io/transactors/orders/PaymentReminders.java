@@ -29,7 +29,11 @@ class PaymentReminders extends DurableServer<Boolean, PaymentReminders.Due, Orde
     }
 
     void begin(String reference) {
-        schedule(reference, TIMER, term, Due.REMINDER);
+        begin(reference, term);
+    }
+
+    void begin(String reference, Duration firstTerm) {
+        schedule(reference, TIMER, firstTerm, Due.REMINDER);
     }
 
     void end(String reference) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.transactors.durable.SqlStore;
 import io.transactors.insight.Insight;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +28,9 @@ import org.springframework.transaction.event.TransactionalEventListener;
 /** Runs on PostgreSQL if {@code TRANSACTORS_PG_URL} is set, and otherwise on the service's default, SQLite. */
 class OrderServiceTest {
     private static final long INITIAL = 1_000_000;
+
+    /** An order that is sure to be unpaid at the shutdown, however long that takes. */
+    private static final String UNPAID = "long-term";
 
     private String url;
     private JdbcTemplate rows;
@@ -60,6 +64,10 @@ class OrderServiceTest {
         Clients clients = new Clients(first.getEnvironment().getRequiredProperty("local.server.port", Integer.class));
         try (clients) {
             try (first) {
+                atomic(() -> {
+                    first.getBean(OrderService.class).place(UNPAID, "pear", 1);
+                    first.getBean(PaymentReminders.class).begin(UNPAID, Duration.ofDays(1));
+                });
                 CountDownLatch accepted = new CountDownLatch(400);
                 clients.start(100, seed, accepted);
                 accepted.await();
@@ -81,7 +89,7 @@ class OrderServiceTest {
                 .as("%s got %d", reference, status)
                 .isEqualTo(status == 201));
         assertThat(listener.announced).containsExactlyInAnyOrderElementsOf(stored.keySet());
-        assertThat(stored.values()).anyMatch(order -> order.status() == Order.Status.UNPAID);
+        assertThat(stored.get(UNPAID).status()).isEqualTo(Order.Status.UNPAID);
 
         long paidFor = stored.values().stream()
                 .filter(order -> order.status() == Order.Status.PAID)
@@ -89,6 +97,7 @@ class OrderServiceTest {
                 .sum();
         try (ConfigurableApplicationContext second = start()) {
             Stock restarted = second.getBean(Stock.class);
+            second.getBean(PaymentReminders.class).begin(UNPAID);
             atomic(() -> check(restarted.all().values().stream()
                             .mapToLong(left -> INITIAL - left)
                             .sum()
@@ -121,7 +130,6 @@ class OrderServiceTest {
                 .run(
                         "--server.port=0",
                         "--spring.datasource.url=" + url,
-                        "--spring.jpa.open-in-view=true",
                         "--orders.initial-stock=" + INITIAL,
                         "--orders.payment-term=700ms",
                         "--logging.level.root=warn");
