@@ -14,7 +14,8 @@ import org.springframework.context.annotation.Import;
  *
  * <p>The primary {@code DataSource} bean is replaced by its {@link io.transactors.jdbc.Database#dataSource()}, and the
  * context gains a {@code Database}, a {@link BlockTransactionManager} and, with Micrometer, {@link TransactorsMetrics}.
- * Servers, transactors and durable servers that are beans start and close with the context.
+ * Servers, transactors and durable servers that are beans start and close with the context. Open-in-view is
+ * turned off.
  */
 @Documented
 @Target(ElementType.TYPE)

@@ -61,7 +61,7 @@ class SavepointTest extends Fixture {
             insert(0);
         });
         assertCommitted(0, 4);
-        assertThat(heard).containsExactly("failed undone []", "kept committed [0, 4]");
+        assertThat(heard).containsExactly("failed undone [0, 4]", "kept committed [0, 4]");
     }
 
     @ParameterizedTest
@@ -82,6 +82,59 @@ class SavepointTest extends Fixture {
         assertThat(heard).containsExactly("inner undone []", "outer committed []");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"NESTED", "block", "request", "timed request", "parallel requests"})
+    void aListenerOfAnUndoneSavepointMayChangeARowOfTheTransactionAroundIt(String kind) {
+        run(status -> {
+            insert(1);
+            assertThatThrownBy(() -> savepoint(kind).accept(() -> {
+                        TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+                            @Override
+                            public void afterCompletion(int outcome) {
+                                run(Propagation.REQUIRES_NEW, own -> jdbc.update("update numbers set n = 0"));
+                            }
+                        });
+                        throw new Planned();
+                    }))
+                    .isInstanceOf(Planned.class);
+        });
+        assertCommitted(0);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theSqlOfAnUndoneBlocksHookIsNoPartOfTheTransaction(boolean hasConnection) {
+        run(status -> {
+            if (hasConnection) {
+                add(1);
+            }
+            assertThatThrownBy(() -> atomic(() -> {
+                        atomic(() -> Stm.afterRollback(() -> insert(0)));
+                        throw new Planned();
+                    }))
+                    .isInstanceOf(Planned.class);
+            add(2);
+            status.setRollbackOnly();
+        });
+        assertCommitted(0);
+    }
+
+    @Test
+    void onlyANestedMethodThatFailsIsReportedAsASavepointRollback() {
+        run(status -> {
+            TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+                @Override
+                public void savepointRollback(Object savepoint) {
+                    heard.add("savepoint undone");
+                }
+            });
+            run(Propagation.NESTED, nested -> add(1));
+            run(Propagation.NESTED, nested -> nested.setRollbackOnly());
+            status.setRollbackOnly();
+        });
+        assertThat(heard).containsExactly("savepoint undone");
+    }
+
     @Test
     void aBranchThatRetriesInAJoinedTransactionDoomsNothing() {
         run(status -> orElse(
@@ -92,7 +145,7 @@ class SavepointTest extends Fixture {
                 }),
                 () -> add(2)));
         assertCommitted(2);
-        assertThat(heard).containsExactly("first undone []");
+        assertThat(heard).containsExactly("first undone [2]");
     }
 
     @Test

@@ -155,16 +155,19 @@ class TransactionTest extends Fixture {
         assertCommitted(2);
     }
 
-    @Test
-    void aTransactionSuspendsTheConnectionOfAnEmptyOne() {
-        run(Propagation.SUPPORTS, empty -> {
-            add(1);
-            listen("empty");
-            assertThatThrownBy(() -> run(inner -> addAndFail(2))).isInstanceOf(Planned.class);
-            add(3);
+    @ParameterizedTest
+    @EnumSource(names = {"SUPPORTS", "NOT_SUPPORTED", "NEVER"})
+    void blocksAndStatementsShareNoConnectionWhereThereIsNoTransaction(Propagation propagation) {
+        run(propagation, empty -> {
+            atomic(() -> {
+                add(1);
+                conflict.meet();
+            });
+            add(2);
+            assertThatThrownBy(() -> run(inner -> addAndFail(3))).isInstanceOf(Planned.class);
+            atomic(() -> add(4));
         });
-        assertCommitted(1, 3);
-        assertThat(heard).containsExactly("empty committed [1, 3]");
+        assertCommitted(1, 2, 4);
     }
 
     @Test

@@ -2,6 +2,8 @@ package io.transactors.spring.shop;
 
 import jakarta.persistence.CascadeType;
 import jakarta.persistence.Column;
+import jakarta.persistence.Embeddable;
+import jakarta.persistence.Embedded;
 import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.Id;
@@ -28,6 +30,14 @@ class Item {
     @OneToMany(cascade = CascadeType.ALL, orphanRemoval = true)
     @JoinColumn
     List<Item> parts = new ArrayList<>();
+
+    @Embedded
+    Size size = new Size();
+
+    @Embeddable
+    static class Size {
+        int width;
+    }
 
     Item() {}
 

@@ -3,66 +3,34 @@ package io.transactors.spring.shop;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.sql.SQLException;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
+import jakarta.persistence.EntityManager;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.SpringApplication;
 import org.springframework.orm.jpa.EntityManagerHolder;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
-/** A context is bound to the thread first, as open-in-view does for each request. */
+/** A request's persistence context could not follow the runs of its transactions. */
 class OpenInViewTest extends Shop {
-    @BeforeEach
-    void beginRequest() {
-        add("a");
-        TransactionSynchronizationManager.bindResource(factory, new EntityManagerHolder(factory.createEntityManager()));
-    }
-
-    @AfterEach
-    void endRequest() {
-        ((EntityManagerHolder) TransactionSynchronizationManager.unbindResource(factory))
-                .getEntityManager()
-                .close();
+    @Test
+    void itIsOffByDefaultAndFailsTheStartIfItIsOn() {
+        assertThat(CONTEXT.getEnvironment().getProperty("spring.jpa.open-in-view"))
+                .isEqualTo("false");
+        assertThatThrownBy(() -> SpringApplication.run(
+                                Application.class, "--spring.jpa.open-in-view=true", "--spring.main.banner-mode=off")
+                        .close())
+                .hasStackTraceContaining("Remove the property");
     }
 
     @Test
-    void aTransactionHasItsOwnContextAndTheRequestSeesWhatThatWrote() throws SQLException {
-        assertThat(items.findByName("a").amount).isZero();
-        run(() -> {
-            items.findByName("a").amount++;
-            add("b");
-            conflict.meet();
-        });
-        assertThat(activeConnections()).isZero();
-        assertThat(items.findByName("a").amount).isOne();
-        assertThat(items.count()).isEqualTo(2);
-        assertCommitted("a", "b");
-    }
-
-    @Test
-    void aChangeToTheRequestsEntityIsRefusedUnlessItIsSaved() {
-        Item early = items.findByName("a");
-        assertThatThrownBy(() -> run(() -> {
-                    early.amount = 5;
-                    add("b");
-                }))
-                .hasMessageContaining("open-in-view");
-        assertThatThrownBy(() -> run(() -> items.findByName("a"))).hasMessageContaining("open-in-view");
-        items.save(early);
-        run(() -> add("c"));
-        assertCommitted("a", "c");
-        assertThat(storedAmount()).isEqualTo(5);
-    }
-
-    @Test
-    void theRequestsEntityLoadsLazilyInEachRunAndTheRequestGoesOn() {
-        Item early = items.findByName("a");
-        run(() -> {
-            items.findByName("a");
-            if (conflict.meet() == 2) {
-                assertThat(early.parts).isEmpty();
+    void aContextThatAFilterHasBoundIsRefused() {
+        try (EntityManager request = factory.createEntityManager()) {
+            TransactionSynchronizationManager.bindResource(factory, new EntityManagerHolder(request));
+            try {
+                assertThatThrownBy(() -> run(() -> add("a"))).hasMessageContaining("spring.jpa.open-in-view=false");
+            } finally {
+                TransactionSynchronizationManager.unbindResource(factory);
             }
-        });
-        assertThat(items.findByName("a")).isNotSameAs(early);
+        }
+        assertCommitted();
     }
 }

@@ -11,6 +11,7 @@ import jakarta.persistence.EntityManagerFactory;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import javax.sql.DataSource;
 import org.hibernate.SessionFactory;
 import org.hibernate.stat.Statistics;
@@ -19,9 +20,11 @@ import org.junit.jupiter.api.BeforeEach;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.orm.jpa.SharedEntityManagerCreator;
 import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.annotation.Transactional;
 import org.springframework.transaction.event.TransactionalEventListener;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.transaction.support.TransactionTemplate;
@@ -50,10 +53,22 @@ abstract class Shop {
         private static final long serialVersionUID = 1L;
     }
 
+    static class Service {
+        @Transactional
+        public void change(Item item, Consumer<Item> change) {
+            change.accept(item);
+        }
+    }
+
     @EnableAutoConfiguration
     @EnableTransactors
     static class Application {
         final List<String> heard = new CopyOnWriteArrayList<>();
+
+        @Bean
+        Service service() {
+            return new Service();
+        }
 
         @TransactionalEventListener
         void added(Added event) {

@@ -10,17 +10,23 @@ import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.context.EnvironmentAware;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.ImportSelector;
+import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.type.AnnotationMetadata;
 import org.springframework.util.ClassUtils;
 
 /** The beans of {@code @EnableTransactors}. None of this is a component, so no scan finds it. */
-public final class Setup implements ImportSelector {
+public final class Setup implements ImportSelector, EnvironmentAware {
+    private static final String OPEN_IN_VIEW = "spring.jpa.open-in-view";
+
     static final boolean HAS_DURABLE = has("io.transactors.durable.DurableServer");
     static final boolean HAS_MICROMETER = has("io.micrometer.core.instrument.MeterRegistry");
 
@@ -30,6 +36,21 @@ public final class Setup implements ImportSelector {
 
     static boolean has(String className) {
         return ClassUtils.isPresent(className, Setup.class.getClassLoader());
+    }
+
+    /** This comes before Boot looks at the conditions of its own configuration. */
+    @Override
+    public void setEnvironment(Environment environment) {
+        if (environment.getProperty(OPEN_IN_VIEW, Boolean.class, false)) {
+            throw new IllegalStateException("@EnableTransactors cannot work with " + OPEN_IN_VIEW + "=true. Each run of"
+                    + " a transaction needs a persistence context of its own, so changes to the request's entities would"
+                    + " be lost. Remove the property, and load entities in the transaction that changes them.");
+        }
+        if (environment instanceof ConfigurableEnvironment configurable) {
+            configurable
+                    .getPropertySources()
+                    .addLast(new MapPropertySource("transactorsDefaults", Map.of(OPEN_IN_VIEW, "false")));
+        }
     }
 
     @Override

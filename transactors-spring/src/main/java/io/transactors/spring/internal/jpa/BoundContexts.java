@@ -13,7 +13,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 
 /** The holders that one transaction has bound to its thread, and the contexts that they have opened. */
 final class BoundContexts implements PersistenceContexts {
-    private final @Nullable Txn txn = Txn.current();
+    private final Txn txn = Txn.required("A persistence context");
     private final boolean readOnly;
     private final boolean callerHasContext;
     private final List<Holder> holders;
@@ -21,18 +21,20 @@ final class BoundContexts implements PersistenceContexts {
     /** In the order of their opening. */
     private final List<RunContext> open = new ArrayList<>(1);
 
+    private final List<Snapshot> arguments = new ArrayList<>(0);
+
+    /** Entities that the rest of the run may still change, with no context to notice. */
+    private final List<Object> detached = new ArrayList<>(0);
+
     /** Opens its context on first use. One that a savepoint opened can thus be dropped with it. */
     final class Holder extends EntityManagerHolder {
         private final Unit unit;
 
-        /** What the thread had before, usually from open-in-view. */
+        /** What the thread had before, from a transaction that is suspended. */
         private final @Nullable Object displaced;
 
         @Nullable
         RunContext context;
-
-        /** The displaced context's entities of which this one has a later copy. */
-        private List<Object> outdated = List.of();
 
         Holder(Unit unit) {
             super(unit.placeholder);
@@ -62,12 +64,6 @@ final class BoundContexts implements PersistenceContexts {
             }
             return context.entityManager;
         }
-
-        private @Nullable EntityManager outer() {
-            return Unit.HAS_HIBERNATE && displaced instanceof EntityManagerHolder outer && !(outer instanceof Holder)
-                    ? outer.getEntityManager()
-                    : null;
-        }
     }
 
     BoundContexts(List<Unit> units, boolean readOnly, boolean callerHasContext) {
@@ -75,10 +71,11 @@ final class BoundContexts implements PersistenceContexts {
         this.callerHasContext = callerHasContext;
         holders = new ArrayList<>(units.size());
         for (Unit unit : units) {
-            if (Unit.HAS_HIBERNATE
-                    && TransactionSynchronizationManager.getResource(unit.factory) instanceof EntityManagerHolder outer
-                    && !(outer instanceof Holder)) {
-                OtherContexts.releaseConnection(outer.getEntityManager());
+            if (TransactionSynchronizationManager.getResource(unit.factory) instanceof EntityManagerHolder outer
+                    && !outer.isSynchronizedWithTransaction()) {
+                throw new IllegalTransactionStateException("A persistence context is open around the transaction, as"
+                        + " under open-in-view. Each run needs one of its own, so changes to that one's entities would be"
+                        + " lost. Set spring.jpa.open-in-view=false, and remove any OpenEntityManagerInViewFilter.");
             }
         }
         for (Unit unit : units) {
@@ -86,6 +83,28 @@ final class BoundContexts implements PersistenceContexts {
             TransactionSynchronizationManager.bindResource(unit.factory, holder);
             holders.add(holder);
         }
+    }
+
+    @Override
+    public void beginWith(@Nullable Object[] given) {
+        for (int i = 0; Unit.HAS_HIBERNATE && i < holders.size(); i++) {
+            Unit unit = holders.get(i).unit;
+            for (Object argument : given) {
+                Snapshot now = Arguments.snapshotOf(argument, unit);
+                if (now != null) {
+                    RunEntities.of(txn).meet(now);
+                    arguments.add(now);
+                    if (unit.factory.getPersistenceUnitUtil().getIdentifier(now.entity) != null) {
+                        detach(now);
+                    }
+                }
+            }
+        }
+    }
+
+    private void detach(Snapshot now) {
+        RunEntities.of(txn).detach(now);
+        detached.add(now.entity);
     }
 
     @Override
@@ -125,24 +144,25 @@ final class BoundContexts implements PersistenceContexts {
     @Override
     public void prepare(boolean changesMemory, boolean runGoesOn) {
         for (int i = 0; i < open.size(); i++) { // an entity's listener may open another
-            open.get(i).prepare(changesMemory);
-        }
-        for (Holder holder : holders) {
-            EntityManager outer = readOnly ? null : holder.outer();
-            if (outer != null) {
-                holder.outdated =
-                        OtherContexts.reconcile(outer, holder.context == null ? null : holder.context.entityManager);
-                if (runGoesOn) {
-                    holder.outdated.forEach(outer::detach); // before the block's next transaction looks at them
-                }
-            }
+            open.get(i).prepare(changesMemory, runGoesOn);
         }
         for (RunContext context : open) {
             context.ensureWhole(); // a listener may have undone a nested block during the flush
             if (runGoesOn) {
-                context.entityManager.clear();
+                context.clear().forEach(this::detach);
             }
         }
+    }
+
+    @Override
+    public boolean mayLoseChanges() {
+        return !detached.isEmpty() || open.stream().anyMatch(RunContext::hasUnwrittenChanges);
+    }
+
+    @Override
+    public void ensureNoChangeIsLost(Txn run) {
+        open.forEach(RunContext::ensureWritten);
+        detached.forEach(RunEntities.of(run)::ensureStored);
     }
 
     /** Spring opens a context for any factory that is used in a transaction, and nothing would flush that. */
@@ -158,7 +178,7 @@ final class BoundContexts implements PersistenceContexts {
             if (bound.getValue() instanceof EntityManagerHolder other
                     && !(other instanceof Holder)
                     && other.isSynchronizedWithTransaction()
-                    && (!Unit.HAS_HIBERNATE || OtherContexts.wouldLoseChanges(other.getEntityManager()))) {
+                    && (!Unit.HAS_HIBERNATE || RunContext.wouldLoseChanges(other.getEntityManager()))) {
                 throw new IllegalTransactionStateException(
                         "Entities have been changed in a persistence context that is no"
                                 + " part of the block. Its EntityManagerFactory must be Hibernate's and use the dataSource() of"
@@ -180,14 +200,8 @@ final class BoundContexts implements PersistenceContexts {
     @Override
     public void complete(boolean committed) {
         open.forEach(context -> context.complete(committed));
-        for (Holder holder : holders) {
-            EntityManager outer = holder.outer();
-            if (outer != null && outer.isOpen()) {
-                OtherContexts.releaseConnection(outer); // a lazy load in the block leaves it with the run's
-                if (committed) {
-                    holder.outdated.forEach(outer::detach);
-                }
-            }
+        if (!committed) {
+            arguments.forEach(Snapshot::restore);
         }
     }
 }

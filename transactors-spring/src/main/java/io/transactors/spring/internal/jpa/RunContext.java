@@ -2,13 +2,22 @@ package io.transactors.spring.internal.jpa;
 
 import io.transactors.internal.sql.Frameworks;
 import io.transactors.internal.support.Log;
+import io.transactors.internal.txn.Txn;
 import jakarta.persistence.EntityManager;
 import jakarta.transaction.Status;
 import java.sql.SQLException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
 import org.hibernate.FlushMode;
 import org.hibernate.Session;
+import org.hibernate.engine.spi.EntityEntry;
 import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.resource.transaction.spi.SynchronizationRegistryImplementor;
+import org.jspecify.annotations.Nullable;
 import org.springframework.transaction.CannotCreateTransactionException;
 import org.springframework.transaction.IllegalTransactionStateException;
 import org.springframework.transaction.UnexpectedRollbackException;
@@ -19,12 +28,17 @@ import org.springframework.transaction.UnexpectedRollbackException;
  */
 final class RunContext {
     final EntityManager entityManager;
-    final NewEntities newEntities = new NewEntities();
 
     private final Unit unit;
     private final SessionImplementor session;
     private final boolean readOnly;
+    private final Txn txn = Txn.required("A persistence context");
+
+    /** Takes back what the run has put into entities from outside. With an id, one would look stored to the next run. */
+    private final Deque<Runnable> undo = new ArrayDeque<>(0);
+
     private boolean hasMissedUndo;
+    private boolean hasUnwrittenChanges;
 
     private RunContext(Unit unit, EntityManager entityManager, boolean readOnly) {
         this.unit = unit;
@@ -63,8 +77,7 @@ final class RunContext {
         Frameworks.admitBegin(entityManager.getTransaction()::begin);
         Session api = session;
         if (readOnly) {
-            api.setHibernateFlushMode(FlushMode.MANUAL);
-            api.setDefaultReadOnly(true);
+            api.setHibernateFlushMode(FlushMode.MANUAL); // not setDefaultReadOnly, which would hide lost changes
         } else if (api.getHibernateFlushMode() == FlushMode.MANUAL) {
             api.setHibernateFlushMode(FlushMode.AUTO);
         }
@@ -73,6 +86,60 @@ final class RunContext {
     @SuppressWarnings("ReferenceEquality") // sessions have no other equality
     boolean is(Object other) {
         return other == session;
+    }
+
+    void beforePersist(Object entity, @Nullable String entityName) {
+        if (!session.getPersistenceContextInternal().isEntryFor(entity)) {
+            EntityPersister persister = session.getEntityPersister(entityName, entity);
+            meet(entity, persister);
+            RunEntities.of(txn).persisted(entity);
+            if (!persister.getIdentifierType().isComponentType()) {
+                Object id = persister.getIdentifier(entity, session);
+                undo.push(() -> persister.setIdentifier(entity, id, session));
+            }
+        }
+    }
+
+    void beforeMerge(Object entity, @Nullable String entityName) {
+        if (!session.getPersistenceContextInternal().isEntryFor(entity)) {
+            RunEntities.of(txn).merged(meet(entity, session.getEntityPersister(entityName, entity)));
+        }
+    }
+
+    private Snapshot meet(Object entity, EntityPersister persister) {
+        Snapshot now = new Snapshot(entity, persister);
+        RunEntities.of(txn).meet(now);
+        undo.push(now::restore);
+        return now;
+    }
+
+    /** Detaches all entities, and returns what they hold. */
+    List<Snapshot> clear() {
+        List<Snapshot> held = new ArrayList<>();
+        for (Map.Entry<Object, EntityEntry> entry :
+                session.getPersistenceContextInternal().reentrantSafeEntityEntries()) {
+            held.add(new Snapshot(entry.getKey(), entry.getValue().getPersister()));
+        }
+        entityManager.clear();
+        return held;
+    }
+
+    /** Whether it has changes, and no transaction that would write them. */
+    static boolean wouldLoseChanges(EntityManager other) {
+        Session session = other.unwrap(Session.class);
+        return !session.isJoinedToTransaction() && session.isDirty();
+    }
+
+    boolean hasUnwrittenChanges() {
+        return hasUnwrittenChanges;
+    }
+
+    void ensureWritten() {
+        if (hasUnwrittenChanges) {
+            throw new IllegalTransactionStateException("Entities have been changed, persisted or removed in a read-only"
+                    + " transaction, which never writes them, and memory has been changed too. A method that joins a"
+                    + " read-only transaction is read-only as well. Drop readOnly from the outermost one.");
+        }
     }
 
     void missedUndo() {
@@ -100,12 +167,12 @@ final class RunContext {
         }
     }
 
-    void prepare(boolean changesMemory) {
+    void prepare(boolean changesMemory, boolean runGoesOn) {
         ensureWhole();
         try {
-            if (readOnly && changesMemory && ((Session) session).isDirty()) {
-                throw new IllegalTransactionStateException("A read-only transaction has persisted or removed entities,"
-                        + " which are never written, and has also changed memory, which would be. Drop readOnly.");
+            hasUnwrittenChanges = readOnly && (changesMemory || runGoesOn) && ((Session) session).isDirty();
+            if (changesMemory) {
+                ensureWritten();
             }
             session.getJdbcCoordinator().beforeTransactionCompletion();
             synchronizations().notifySynchronizationsBeforeTransactionCompletion();
@@ -123,7 +190,7 @@ final class RunContext {
                 session.getJdbcCoordinator().afterTransactionCompletion(committed, false);
             } finally {
                 if (!committed) {
-                    newEntities.renew();
+                    undo.forEach(Runnable::run);
                 }
                 if (entityManager.isOpen()) {
                     entityManager

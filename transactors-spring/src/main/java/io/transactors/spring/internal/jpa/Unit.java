@@ -30,14 +30,18 @@ final class Unit {
     /** The provider is first looked at here, since its factory may start in the background. */
     EntityManager createEntityManager() {
         if (!isListening) {
-            EntityManagerFactory provider = info.getNativeEntityManagerFactory();
-            if (!HAS_HIBERNATE || !NewEntities.listenTo(provider, factory)) {
+            EntityManagerFactory provider = provider();
+            if (!HAS_HIBERNATE || !Saves.listenTo(provider, factory)) {
                 throw new IllegalTransactionStateException("JPA in a block needs Hibernate, but " + this + " is a "
                         + provider.getClass().getName() + ".");
             }
             isListening = true;
         }
         return info.createNativeEntityManager(null);
+    }
+
+    EntityManagerFactory provider() {
+        return info.getNativeEntityManagerFactory();
     }
 
     RuntimeException translate(RuntimeException failure) {

@@ -1,5 +1,7 @@
 package io.transactors.spring.internal.transaction;
 
+import io.transactors.internal.txn.Txn;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 
 /** One transaction's persistence contexts. Each is opened on first use. The defaults are for a program without JPA. */
@@ -22,6 +24,9 @@ public interface PersistenceContexts {
             return PersistenceContexts.NONE;
         }
     }
+
+    /** The transaction's method is about to be called. An undo puts back the entities among its arguments. */
+    default void beginWith(@Nullable Object[] arguments) {}
 
     /** How many are open. */
     default int opened() {
@@ -52,6 +57,14 @@ public interface PersistenceContexts {
      * @param runGoesOn whether more of the block follows the transaction
      */
     default void prepare(boolean changesMemory, boolean runGoesOn) {}
+
+    /** Whether {@link #ensureNoChangeIsLost} has anything to look at. */
+    default boolean mayLoseChanges() {
+        return false;
+    }
+
+    /** Throws if an entity has a change that is not stored. Called at the end of {@code run}, on its thread. */
+    default void ensureNoChangeIsLost(Txn run) {}
 
     /** Gives the thread back what it had. */
     default void unbind() {}

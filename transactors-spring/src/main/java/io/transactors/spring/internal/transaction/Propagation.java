@@ -18,9 +18,7 @@ import org.springframework.transaction.InvalidTimeoutException;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.UnexpectedRollbackException;
 import org.springframework.transaction.support.TransactionCallback;
-import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
-import org.springframework.transaction.support.TransactionSynchronizationUtils;
 
 /** Decides whether a callback starts a transaction, joins one, runs without, or is refused. */
 public final class Propagation {
@@ -59,7 +57,9 @@ public final class Propagation {
             case PROPAGATION_REQUIRED, PROPAGATION_REQUIRES_NEW, PROPAGATION_NESTED ->
                 new Runs<>(this, definition, timeout, callback, true).execute();
             case PROPAGATION_MANDATORY -> throw refusal(definition, "it is MANDATORY, and there is no transaction.");
-            default -> withoutTransaction(definition, callback);
+            // No synchronization, under which a plain block in the callback would leave its connection bound to the
+            // thread.
+            default -> callback.doInTransaction(new Status(null, Status.Role.JOINS));
         };
     }
 
@@ -124,32 +124,6 @@ public final class Propagation {
             return request.result();
         } finally {
             status.setCompleted();
-        }
-    }
-
-    /** Spring's empty transaction, within which a connection and a persistence context are shared. */
-    private static <T extends @Nullable Object> T withoutTransaction(
-            TransactionDefinition definition, TransactionCallback<T> callback) {
-        Status status = new Status(null, Status.Role.JOINS);
-        if (TransactionSynchronizationManager.isSynchronizationActive()) {
-            return callback.doInTransaction(status);
-        }
-        ThreadBinding binding = new ThreadBinding(definition, false);
-        boolean succeeded = false;
-        try {
-            T result = callback.doInTransaction(status);
-            if (!status.isLocalRollbackOnly()) {
-                TransactionSynchronizationUtils.triggerBeforeCommit(definition.isReadOnly());
-                succeeded = true;
-            }
-            return result;
-        } finally {
-            status.setCompleted();
-            ThreadBinding.complete(
-                    binding.end(),
-                    succeeded
-                            ? TransactionSynchronization.STATUS_COMMITTED
-                            : TransactionSynchronization.STATUS_ROLLED_BACK);
         }
     }
 

@@ -81,6 +81,7 @@ final class RepeatableAdvice implements MethodInterceptor {
             }
             status.isRepeatable = true;
             lastReturned = false;
+            status.beginWith(original.getArguments());
             try {
                 result = original.invocableClone().proceed();
             } catch (Throwable thrown) {

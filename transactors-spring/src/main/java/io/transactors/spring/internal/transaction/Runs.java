@@ -74,7 +74,7 @@ final class Runs<T extends @Nullable Object> {
 
     private T runOnce() {
         ensureRepeatable();
-        Transaction transaction = new Transaction(manager, definition, isOutermost, false);
+        Transaction transaction = new Transaction(manager, definition, isOutermost);
         Status status = new Status(transaction, Status.Role.BEGINS);
         latest = transaction;
         boolean staysBound = false;

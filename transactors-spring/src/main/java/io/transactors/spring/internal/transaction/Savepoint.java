@@ -20,7 +20,6 @@ final class Savepoint implements Effect {
     private final boolean rollbackOnly;
     private final int contexts;
 
-    private List<TransactionSynchronization> dropped = List.of();
     private @Nullable Runnable closeContexts;
 
     Savepoint(Transaction transaction) {
@@ -30,11 +29,15 @@ final class Savepoint implements Effect {
     }
 
     /** Tells the synchronizations of a NESTED transaction's savepoint, as Spring's own managers do. */
-    static void announce(Object savepoint) {
+    static void announce(Status savepoint) {
         List<TransactionSynchronization> listeners = getSynchronizations();
         if (!listeners.isEmpty()) {
             listeners.forEach(listener -> listener.savepoint(savepoint));
-            Stm.afterRollback(() -> listeners.forEach(listener -> listener.savepointRollback(savepoint)));
+            Stm.afterRollback(() -> {
+                if (!savepoint.isCompleted()) { // or else the method has succeeded, and something around it is undone
+                    listeners.forEach(listener -> listener.savepointRollback(savepoint));
+                }
+            });
         }
     }
 
@@ -44,22 +47,27 @@ final class Savepoint implements Effect {
         if (!transaction.isBoundHere() || Txn.current() == null) {
             return;
         }
+        transaction.binding().takeBack(); // from a savepoint within, which is undone with this one
         transaction.rollbackOnly = rollbackOnly;
         closeContexts = transaction.contexts.undoTo(contexts);
-        dropped = without(getSynchronizations(), synchronizations);
+        List<TransactionSynchronization> dropped = without(getSynchronizations(), synchronizations);
         if (!dropped.isEmpty()) {
             ThreadBinding.beforeCompletion(dropped);
             TransactionSynchronizationManager.clearSynchronization();
             TransactionSynchronizationManager.initSynchronization();
             synchronizations.forEach(TransactionSynchronizationManager::registerSynchronization);
+            transaction.tellOfRollbackLater(dropped);
         }
+        transaction.binding().setAsideFor(this);
     }
 
     @Override
     public void afterRollback() {
         if (closeContexts != null) {
             closeContexts.run();
-            ThreadBinding.complete(dropped, TransactionSynchronization.STATUS_ROLLED_BACK);
+            if (transaction.isBoundHere() && transaction.binding().isAsideFor(this)) {
+                transaction.binding().takeBack();
+            }
         }
     }
 

@@ -25,6 +25,12 @@ final class Status extends AbstractTransactionStatus {
         this.role = role;
     }
 
+    void beginWith(@Nullable Object[] arguments) {
+        if (transaction != null && role == Role.BEGINS) {
+            transaction.contexts.beginWith(arguments);
+        }
+    }
+
     @Override
     public String getTransactionName() {
         return transaction == null ? "" : ThreadBinding.nameOf(transaction.definition);

@@ -32,17 +32,22 @@ final class ThreadBinding {
 
     private final @Nullable Suspended suspended;
 
+    /** This transaction's own, while the hooks of a savepoint run outside it. */
+    private @Nullable Suspended aside;
+
+    private @Nullable Savepoint asideFor;
+
     /** Those that have heard {@code beforeCompletion}. */
     private List<TransactionSynchronization> warned = List.of();
 
-    ThreadBinding(TransactionDefinition definition, boolean actual) {
+    ThreadBinding(TransactionDefinition definition) {
         suspended = isSynchronizationActive() ? suspend() : null;
         int isolation = definition.getIsolationLevel();
         begin(
                 nameOf(definition),
                 definition.isReadOnly(),
                 isolation == TransactionDefinition.ISOLATION_DEFAULT ? null : isolation,
-                actual);
+                true);
     }
 
     /** Spring does not name an annotated method's transaction for a manager that takes callbacks. */
@@ -64,6 +69,34 @@ final class ThreadBinding {
                 isCurrentTransactionReadOnly(),
                 getCurrentTransactionIsolationLevel(),
                 isActualTransactionActive());
+    }
+
+    private static void resume(Suspended suspended) {
+        begin(suspended.name, suspended.readOnly, suspended.isolation, suspended.actual);
+        for (TransactionSynchronization synchronization : suspended.synchronizations) {
+            synchronization.resume();
+            TransactionSynchronizationManager.registerSynchronization(synchronization);
+        }
+    }
+
+    /** Otherwise a hook's SQL would get the run's connection, or leave the run with its own. */
+    void setAsideFor(Savepoint undone) {
+        aside = suspend();
+        asideFor = undone;
+        TransactionSynchronizationManager.clear();
+    }
+
+    boolean isAsideFor(Savepoint undone) {
+        return asideFor == undone;
+    }
+
+    void takeBack() {
+        Suspended own = aside;
+        aside = null;
+        asideFor = null;
+        if (own != null) {
+            resume(own);
+        }
     }
 
     private static void begin(@Nullable String name, boolean readOnly, @Nullable Integer isolation, boolean actual) {
@@ -95,17 +128,14 @@ final class ThreadBinding {
     List<TransactionSynchronization> end() {
         List<TransactionSynchronization> all;
         try {
+            takeBack();
             beforeCompletion();
             all = getSynchronizations();
         } finally {
             TransactionSynchronizationManager.clear();
         }
         if (suspended != null) {
-            begin(suspended.name, suspended.readOnly, suspended.isolation, suspended.actual);
-            for (TransactionSynchronization synchronization : suspended.synchronizations) {
-                synchronization.resume();
-                TransactionSynchronizationManager.registerSynchronization(synchronization);
-            }
+            resume(suspended);
         }
         return all;
     }

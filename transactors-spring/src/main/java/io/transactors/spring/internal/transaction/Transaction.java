@@ -10,9 +10,9 @@ import io.transactors.internal.sql.Lease;
 import io.transactors.internal.support.Log;
 import io.transactors.internal.support.Threads;
 import io.transactors.internal.txn.Effect;
-import io.transactors.internal.txn.EffectLog;
 import io.transactors.internal.txn.Extras;
 import io.transactors.internal.txn.Txn;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -39,6 +39,9 @@ final class Transaction implements Effect, Extras.Observer {
     /** Whether it is all of its block, and so has a caller who can be told of a failure after the commit. */
     private final boolean isOutermost;
 
+    /** Set if this one is a handler's, on another thread. */
+    private final @Nullable Transaction caller;
+
     private final boolean callerHasContext;
 
     PersistenceContexts contexts = PersistenceContexts.NONE;
@@ -55,10 +58,23 @@ final class Transaction implements Effect, Extras.Observer {
     private @Nullable List<TransactionSynchronization> owed;
     private int outcome = NO_OUTCOME;
 
-    Transaction(Propagation manager, TransactionDefinition definition, boolean isOutermost, boolean callerHasContext) {
+    /** Those of savepoints and handlers that were undone. Null once they have been told. Guarded by this. */
+    private @Nullable List<TransactionSynchronization> undone = new ArrayList<>(0);
+
+    Transaction(Propagation manager, TransactionDefinition definition, boolean isOutermost) {
+        this(manager, definition, isOutermost, null, false);
+    }
+
+    private Transaction(
+            Propagation manager,
+            TransactionDefinition definition,
+            boolean isOutermost,
+            @Nullable Transaction caller,
+            boolean callerHasContext) {
         this.manager = manager;
         this.definition = definition;
         this.isOutermost = isOutermost;
+        this.caller = caller;
         this.callerHasContext = callerHasContext;
         txn = Txn.required("A transaction");
     }
@@ -71,13 +87,17 @@ final class Transaction implements Effect, Extras.Observer {
     /** Whatever this throws, {@link #unbind} must follow. */
     void bind() {
         txn.perform(this);
-        binding = new ThreadBinding(definition, true);
+        binding = new ThreadBinding(definition);
         txn.extras().observer = this;
         contexts = manager.persistence.bind(definition.isReadOnly(), callerHasContext);
     }
 
     boolean isBoundHere() {
         return Thread.currentThread() == thread && binding != null;
+    }
+
+    ThreadBinding binding() {
+        return Objects.requireNonNull(binding);
     }
 
     boolean isRollbackOnly() {
@@ -94,7 +114,7 @@ final class Transaction implements Effect, Extras.Observer {
     public <T extends @Nullable Object> Supplier<T> aroundFork(Supplier<T> task) {
         boolean hasContext = callerHasContext || contexts.opened() > 0;
         return () -> {
-            Transaction branch = new Transaction(manager, definition, false, hasContext);
+            Transaction branch = new Transaction(manager, definition, false, this, hasContext);
             try {
                 branch.bind();
                 T result = task.get();
@@ -106,24 +126,26 @@ final class Transaction implements Effect, Extras.Observer {
         };
     }
 
-    /** Prepares and unbinds after the block's {@code beforeCommit} hooks, which may still change entities. */
     void prepareLast() {
-        EffectLog effects = Objects.requireNonNull(txn.effects());
-        int sizeIfLast = effects.size() + 1;
-        txn.perform(new Effect() {
-            @Override
-            public void beforeCommit() {
-                if (effects.size() > sizeIfLast) {
-                    prepareLast();
-                    return;
-                }
-                try {
-                    prepare();
-                } finally {
-                    unbind();
-                }
+        LastSteps.add(txn, () -> {
+            try {
+                prepare();
+            } finally {
+                unbind();
             }
         });
+    }
+
+    @Override
+    public void beforeCommit() {
+        if (contexts.mayLoseChanges()) {
+            Txn run = Txn.required("A commit"); // the caller's, if this one is a handler's
+            LastSteps.add(run, () -> {
+                if (mayChangeMemory(run)) {
+                    contexts.ensureNoChangeIsLost(run);
+                }
+            });
+        }
     }
 
     void prepare() {
@@ -131,14 +153,14 @@ final class Transaction implements Effect, Extras.Observer {
         ensureNotRollbackOnly();
         TransactionSynchronizationUtils.triggerBeforeCommit(definition.isReadOnly());
         contexts.ensureNoOtherHasChanges();
-        Objects.requireNonNull(binding).beforeCompletion();
+        binding().beforeCompletion();
         ensureNotRollbackOnly();
-        contexts.prepare(definition.isReadOnly() && mayChangeMemory(), !isOutermost);
+        contexts.prepare(definition.isReadOnly() && mayChangeMemory(txn), !isOutermost);
         ensureNotRollbackOnly();
         isPrepared = true;
     }
 
-    private boolean mayChangeMemory() {
+    private static boolean mayChangeMemory(Txn txn) {
         return txn.writes.size > 0
                 || txn.participant() != null
                 || (txn.sharedIfAny() != null
@@ -207,16 +229,39 @@ final class Transaction implements Effect, Extras.Observer {
         }
     }
 
+    /**
+     * Tells {@code synchronizations} of their rollback once this transaction has ended. Until then it holds locks, for which
+     * a listener's SQL would wait for ever.
+     */
+    void tellOfRollbackLater(List<TransactionSynchronization> synchronizations) {
+        synchronized (this) {
+            if (undone != null) {
+                undone.addAll(synchronizations);
+                return;
+            }
+        }
+        ThreadBinding.complete(synchronizations, STATUS_ROLLED_BACK);
+    }
+
     private void complete() {
+        List<TransactionSynchronization> rolledBack;
         List<TransactionSynchronization> synchronizations;
         int status;
         synchronized (this) {
             synchronizations = Objects.requireNonNull(owed);
             status = outcome;
+            rolledBack = Objects.requireNonNullElse(undone, List.of());
+            undone = null;
         }
         try {
             contexts.complete(status == STATUS_COMMITTED);
-            ThreadBinding.complete(synchronizations, status);
+            if (caller != null && status == STATUS_ROLLED_BACK) {
+                caller.tellOfRollbackLater(rolledBack);
+                caller.tellOfRollbackLater(synchronizations);
+            } else {
+                ThreadBinding.complete(rolledBack, STATUS_ROLLED_BACK);
+                ThreadBinding.complete(synchronizations, status);
+            }
         } catch (Throwable failure) { // the block's other hooks must still run
             if (isOutermost && status == STATUS_COMMITTED) {
                 failureAfterCommit = failure;
