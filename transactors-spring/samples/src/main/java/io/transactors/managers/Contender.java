@@ -18,8 +18,7 @@ import org.springframework.transaction.annotation.EnableTransactionManagement;
 /** {@link Work} in a context of its own, under one manager. */
 final class Contender implements AutoCloseable {
     enum Manager {
-        JDBC,
-        JPA,
+        SPRING,
         BLOCK
     }
 
@@ -29,20 +28,23 @@ final class Contender implements AutoCloseable {
     final Work work;
     private final AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext();
 
-    Contender(Manager manager, DataSource pool) {
+    Contender(Manager manager, boolean hasJpa, DataSource pool) {
         Database database = Database.of(pool);
         DataSource source = manager == Manager.BLOCK ? database.dataSource() : pool;
         context.register(Annotations.class);
-        context.registerBean(LocalContainerEntityManagerFactoryBean.class, () -> factoryOn(source));
+        if (hasJpa) {
+            context.registerBean(LocalContainerEntityManagerFactoryBean.class, () -> factoryOn(source));
+        }
         context.registerBean(PlatformTransactionManager.class, () -> switch (manager) {
-            case JDBC -> new JdbcTransactionManager(pool);
-            case JPA -> new JpaTransactionManager(factory());
+            case SPRING -> hasJpa ? new JpaTransactionManager(factory()) : new JdbcTransactionManager(pool);
             case BLOCK -> new BlockTransactionManager(database);
         });
-        context.registerBean(
-                Work.class,
-                () -> new Work(
-                        new JdbcTemplate(source), SharedEntityManagerCreator.createSharedEntityManager(factory())));
+        if (hasJpa) {
+            context.registerBean(
+                    Work.class, () -> new Work.Jpa(SharedEntityManagerCreator.createSharedEntityManager(factory())));
+        } else {
+            context.registerBean(Work.class, () -> new Work.Jdbc(new JdbcTemplate(source)));
+        }
         context.refresh();
         work = context.getBean(Work.class);
     }

@@ -78,28 +78,22 @@ public final class ManagerBenchmark {
     }
 
     private void raceOn(HikariDataSource pool, int warmUpRounds, PrintStream out) {
-        try (Contender jdbc = new Contender(Manager.JDBC, pool);
-                Contender jdbcControl = new Contender(Manager.JDBC, pool);
-                Contender jpa = new Contender(Manager.JPA, pool);
-                Contender jpaControl = new Contender(Manager.JPA, pool);
-                Contender block = new Contender(Manager.BLOCK, pool)) {
+        try (Contender jdbc = new Contender(Manager.SPRING, false, pool);
+                Contender jdbcControl = new Contender(Manager.SPRING, false, pool);
+                Contender jdbcBlock = new Contender(Manager.BLOCK, false, pool);
+                Contender jpa = new Contender(Manager.SPRING, true, pool);
+                Contender jpaControl = new Contender(Manager.SPRING, true, pool);
+                Contender jpaBlock = new Contender(Manager.BLOCK, true, pool)) {
             List<Race> races = List.of(
                     new Race(
-                            "JDBC read",
-                            false,
-                            List.of(jdbc.work::jdbcRead, jdbcControl.work::jdbcRead, block.work::jdbcRead)),
+                            "JDBC read", false, List.of(jdbc.work::read, jdbcControl.work::read, jdbcBlock.work::read)),
                     new Race(
                             "JDBC write",
                             true,
-                            List.of(jdbc.work::jdbcWrite, jdbcControl.work::jdbcWrite, block.work::jdbcWrite)),
+                            List.of(jdbc.work::write, jdbcControl.work::write, jdbcBlock.work::write)),
+                    new Race("JPA read", false, List.of(jpa.work::read, jpaControl.work::read, jpaBlock.work::read)),
                     new Race(
-                            "JPA read",
-                            false,
-                            List.of(jpa.work::jpaRead, jpaControl.work::jpaRead, block.work::jpaRead)),
-                    new Race(
-                            "JPA write",
-                            true,
-                            List.of(jpa.work::jpaWrite, jpaControl.work::jpaWrite, block.work::jpaWrite)));
+                            "JPA write", true, List.of(jpa.work::write, jpaControl.work::write, jpaBlock.work::write)));
             for (int i = 0; i < warmUpRounds; i++) {
                 races.forEach(this::round);
             }

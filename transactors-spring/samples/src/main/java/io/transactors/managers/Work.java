@@ -6,35 +6,51 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.transaction.annotation.Transactional;
 
 /** The measured transactions. They are as short as can be, and touch no ref. */
-class Work {
-    static final String TABLE = "transactors_benchmark";
+interface Work {
+    String TABLE = "transactors_benchmark";
 
-    private final JdbcTemplate jdbc;
-    private final EntityManager entities;
+    long read(int id);
 
-    Work(JdbcTemplate jdbc, EntityManager entities) {
-        this.jdbc = jdbc;
-        this.entities = entities;
+    long write(int id);
+
+    class Jdbc implements Work {
+        private final JdbcTemplate jdbc;
+
+        Jdbc(JdbcTemplate jdbc) {
+            this.jdbc = jdbc;
+        }
+
+        @Override
+        @Transactional(readOnly = true)
+        public long read(int id) {
+            return Objects.requireNonNull(
+                    jdbc.queryForObject("select balance from " + TABLE + " where id = ?", Long.class, id));
+        }
+
+        @Override
+        @Transactional
+        public long write(int id) {
+            return jdbc.update("update " + TABLE + " set balance = balance + 1 where id = ?", id);
+        }
     }
 
-    @Transactional(readOnly = true)
-    long jdbcRead(int id) {
-        return Objects.requireNonNull(
-                jdbc.queryForObject("select balance from " + TABLE + " where id = ?", Long.class, id));
-    }
+    class Jpa implements Work {
+        private final EntityManager entities;
 
-    @Transactional
-    long jdbcWrite(int id) {
-        return jdbc.update("update " + TABLE + " set balance = balance + 1 where id = ?", id);
-    }
+        Jpa(EntityManager entities) {
+            this.entities = entities;
+        }
 
-    @Transactional(readOnly = true)
-    long jpaRead(int id) {
-        return entities.find(Account.class, id).balance;
-    }
+        @Override
+        @Transactional(readOnly = true)
+        public long read(int id) {
+            return entities.find(Account.class, id).balance;
+        }
 
-    @Transactional
-    long jpaWrite(int id) {
-        return ++entities.find(Account.class, id).balance;
+        @Override
+        @Transactional
+        public long write(int id) {
+            return ++entities.find(Account.class, id).balance;
+        }
     }
 }
