@@ -35,7 +35,8 @@ class FormatTest extends KafkaTestBase {
                 .createTopics(List.of(
                         new NewTopic(topics.store(), 1, (short) 1).configs(Map.of("retention.ms", "-1")),
                         new NewTopic(topics.requests(), 2, (short) 1).configs(Map.of("retention.ms", "-1")),
-                        new NewTopic(topics.changelog(), 2, (short) 1).configs(Map.of("cleanup.policy", "compact")),
+                        new NewTopic(topics.changelog(), 2, (short) 1)
+                                .configs(Map.of("cleanup.policy", "compact", "delete.retention.ms", "604800000")),
                         new NewTopic(topics.letters(), 2, (short) 1).configs(Map.of("cleanup.policy", "compact")),
                         new NewTopic(topics.replies(), 2, (short) 1)))
                 .all()

@@ -60,6 +60,40 @@ class HandlerTest extends KafkaTestBase {
     }
 
     @Test
+    void aHookThatNeverReturnsIsLeftBehindAndItsRequestStands() throws Exception {
+        Semaphore stuck = new Semaphore(0);
+        TLong ref = TLong.of(0);
+        OpenedStore store = site.open(ONE_TRY.handlerTimeout(Duration.ofSeconds(2)), accounts);
+        Accounts.Run hooked = accounts.script(self -> {
+            afterCommit(stuck::acquireUninterruptibly);
+            self.set(self.state() + 100);
+            ref.add(1);
+        });
+        accounts.send("a", hooked);
+        assertThat(accounts.call("a", hooked)).isEqualTo(200);
+        stuck.release(2);
+        assertThat(store.deadLetters(10)).isEmpty();
+        assertThat(accounts.get("a")).isEqualTo(200);
+        assertThat(ref.get()).isEqualTo(2);
+    }
+
+    @Test
+    void aHandlersTimerChangesAreOrderedAtItsRequestsPlaceInTheTopic() throws Exception {
+        Accounts.Run cancel = elsewhere.script(self -> elsewhere.cancel("a", "t"));
+        Accounts.Run replace =
+                elsewhere.script(self -> elsewhere.schedule("b", "t", Duration.ofDays(1), new Accounts.Add(100)));
+        Accounts.Run cancelEarlier = elsewhere.script(self -> elsewhere.cancel("c", "t"));
+        site.openSender(accounts);
+        accounts.send("a", cancel);
+        accounts.send("b", replace);
+        List.of("a", "b", "c").forEach(key -> accounts.schedule(key, "t", Duration.ZERO, new Accounts.Add(1)));
+        accounts.send("c", cancelEarlier);
+        drain(site.open(elsewhere)); // so each handler commits after those three
+        assertThat(List.of(accounts.get("a"), accounts.get("b"), accounts.get("c")))
+                .containsExactly(1L, 1L, 0L);
+    }
+
+    @Test
     void handlersThatTogetherOutlastATransactionAllCommitInOrder() throws Exception {
         site.config.put("transaction.timeout.ms", 3000);
         OpenedStore store =

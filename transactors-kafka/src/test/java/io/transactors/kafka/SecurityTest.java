@@ -11,6 +11,7 @@ import ch.qos.logback.core.AppenderBase;
 import io.transactors.durable.contract.Accounts;
 import io.transactors.durable.contract.OpenedStore;
 import io.transactors.durable.internal.form.Texts;
+import io.transactors.stm.CommitFailedException;
 import io.transactors.stm.ConnectionFailedException;
 import java.util.List;
 import java.util.Queue;
@@ -19,11 +20,16 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.slf4j.LoggerFactory;
 
 /** A client that lacked the settings could not use the secure listener, which is all that it is told of. */
 @Isolated("it turns all logging on")
 class SecurityTest extends KafkaTestBase {
+    private static final String MALFORMED =
+            SharedBroker.PLAIN_LOGIN + "username=\"ann\" " + SharedBroker.PASSWORD + ";";
+
     private final Logger root = (Logger) LoggerFactory.getLogger(org.slf4j.Logger.ROOT_LOGGER_NAME);
     private final Queue<String> logged = new ConcurrentLinkedQueue<>();
     private final AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
@@ -76,10 +82,33 @@ class SecurityTest extends KafkaTestBase {
     void aWrongOrMalformedLoginIsAClearErrorWithoutThePassword() {
         logIn("username=\"ann\" password=\"wrong " + SharedBroker.PASSWORD + "\";");
         Throwable wrong = catchThrowable(() -> site.open(accounts));
-        logIn("username=\"ann\" " + SharedBroker.PASSWORD + ";");
+        site.config.put("sasl.jaas.config", MALFORMED);
         Throwable malformed = catchThrowable(() -> site.open(accounts));
         assertThat(wrong).isInstanceOf(ConnectionFailedException.class).hasMessageContaining("Authentication failed");
         assertThat(malformed).isInstanceOf(IllegalArgumentException.class).hasMessageContaining("sasl.jaas.config");
         List.of(wrong, malformed).forEach(failure -> logged.add(Texts.describe(failure)));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"admin.", "producer.", "consumer.", "main.consumer.", "restore.consumer."})
+    void oneClientsMalformedLoginIsAClearErrorWithoutThePassword(String prefix) {
+        logIn("username=\"ann\" password=\"" + SharedBroker.PASSWORD + "\";");
+        site.config.put(prefix + "sasl.jaas.config", MALFORMED);
+        Throwable malformed = catchThrowable(() -> site.open(accounts));
+        assertThat(malformed).isInstanceOf(IllegalArgumentException.class).hasMessageContaining("sasl.jaas.config");
+        logged.add(Texts.describe(malformed));
+    }
+
+    @Test
+    void aMalformedLoginOfAProducerThatIsMadeLaterShowsNoPasswordEither() {
+        logIn("username=\"ann\" password=\"" + SharedBroker.PASSWORD + "\";");
+        site.openSender().close();
+        site.config.put("producer.sasl.jaas.config", MALFORMED);
+        Throwable atOpen = catchThrowable(() -> site.open(accounts));
+        site.openSender(accounts);
+        Throwable atSend = catchThrowable(() -> accounts.send("a", new Accounts.Add(1)));
+        assertThat(atOpen).isInstanceOf(IllegalArgumentException.class).hasMessageContaining("sasl.jaas.config");
+        assertThat(atSend).isInstanceOf(CommitFailedException.class).hasMessageContaining("sasl.jaas.config");
+        List.of(atOpen, atSend).forEach(failure -> logged.add(Texts.describe(failure)));
     }
 }

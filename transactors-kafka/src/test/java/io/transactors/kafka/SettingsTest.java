@@ -1,9 +1,13 @@
 package io.transactors.kafka;
 
 import static io.transactors.stm.Stm.atomic;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.transactors.durable.StoreOptions;
+import io.transactors.durable.internal.handling.StoreSettings;
+import io.transactors.kafka.internal.cluster.ClientSettings;
+import io.transactors.kafka.internal.format.Identity;
 import java.time.Duration;
 import java.util.Properties;
 import org.junit.jupiter.api.Test;
@@ -38,6 +42,11 @@ class SettingsTest {
         "commit.interval.ms, 3000",
         "max.request.size, 1000",
         "buffer.memory, 100000",
+        "buffered.records.per.partition, 1000",
+        "state.cleanup.dir.max.age.ms, -1",
+        "state.cleanup.dir.max.age.ms, 302400001",
+        "state.cleanup.delay.ms, 302400001",
+        "state.cleanup.delay.ms, 9223372036854775807",
         "group.protocol, streams",
         "enable.transactional.statestores, true",
         "processing.exception.handler, org.apache.kafka.streams.errors.LogAndContinueProcessingExceptionHandler",
@@ -50,6 +59,13 @@ class SettingsTest {
         assertThatThrownBy(() -> KafkaStore.open(config(name, value)))
                 .isInstanceOf(IllegalArgumentException.class)
                 .hasMessageContaining(name.replaceFirst("^producer\\.", ""));
+    }
+
+    @Test
+    void streamsPausesAPartitionOnceASecondPollWaits() {
+        ClientSettings settings = new ClientSettings(config("state.dir", "unused"), new StoreSettings());
+        assertThat(settings.streams(Identity.random(1)).getInt("buffered.records.per.partition"))
+                .isOne();
     }
 
     @Test

@@ -10,15 +10,23 @@ import io.transactors.durable.contract.Accounts;
 import io.transactors.durable.contract.Journals;
 import io.transactors.durable.contract.OpenedStore;
 import io.transactors.kafka.internal.format.Progress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.RecordsToDelete;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
@@ -84,6 +92,7 @@ class TopicsTest extends KafkaTestBase {
                 List.of(topics.requests(), "cleanup.policy", "compact"),
                 List.of(topics.changelog(), "cleanup.policy", "compact,delete"),
                 List.of(topics.changelog(), "unclean.leader.election.enable", "true"),
+                List.of(topics.changelog(), "delete.retention.ms", "86400000"),
                 List.of(topics.letters(), "max.message.bytes", "900000"))) {
             String before = setting(change.get(0), change.get(1));
             alter(change.get(0), change.get(1), change.get(2));
@@ -149,6 +158,66 @@ class TopicsTest extends KafkaTestBase {
         SharedBroker.ADMIN.deleteConsumerGroups(List.of(topics.name())).all().get();
         site.open(accounts);
         assertThat(accounts.add("a", 1)).isEqualTo(101);
+    }
+
+    @Test
+    void withTheGroupsOffsetsResetToTheEndNoRequestIsSkipped() throws Exception {
+        try (OpenedStore store = site.open(accounts)) {
+            accounts.add("a", 1);
+        }
+        site.openSender(accounts);
+        accounts.send("a", new Accounts.Add(10));
+        TopicPartition log = new TopicPartition(topics.requests(), topics.numberOf("a"));
+        OffsetAndMetadata end = new OffsetAndMetadata(KafkaSite.offset(log, OffsetSpec.latest()));
+        SharedBroker.ADMIN
+                .alterConsumerGroupOffsets(topics.name(), Map.of(log, end))
+                .all()
+                .get();
+        site.open(elsewhere);
+        assertThat(elsewhere.get("a")).isEqualTo(11);
+    }
+
+    @Test
+    void aTopicThatHasLostUnhandledRequestsIsRefused() throws Exception {
+        try (OpenedStore sender = site.openSender(accounts)) {
+            accounts.send("a", new Accounts.Add(1));
+        }
+        TopicPartition log = new TopicPartition(topics.requests(), topics.numberOf("a"));
+        SharedBroker.ADMIN
+                .deleteRecords(Map.of(log, RecordsToDelete.beforeOffset(1)))
+                .all()
+                .get();
+        assertRefused(log.toString(), "deleted before they were handled");
+    }
+
+    @Test
+    void aStateFolderThatMayHaveMissedDeletionsIsRestoredAnew() throws Exception {
+        Properties config = site.nextConfig();
+        StoreOptions options = StoreOptions.defaults().partitions(1);
+        try (KafkaStore store = KafkaStore.open(config, options, accounts)) {
+            accounts.add("a", 1);
+        }
+        Path folder;
+        try (Stream<Path> files = Files.walk(Path.of(config.getProperty("state.dir")))) {
+            folder = files.filter(file -> file.endsWith("0_0")).findAny().orElseThrow();
+        }
+        Path mark = Files.createFile(folder.resolve("mark"));
+        for (int hours : List.of(23, 25)) {
+            Files.setLastModifiedTime(folder, FileTime.from(Instant.now().minus(Duration.ofHours(hours))));
+            try (KafkaStore store = KafkaStore.open(config, options, accounts)) {
+                assertThat(accounts.get("a")).isOne();
+                assertThat(Files.exists(mark)).as("kept after %d hours", hours).isEqualTo(hours < 24);
+            }
+        }
+    }
+
+    @Test
+    void theTimeOfACancelledTimerLeavesTheBacklogAfterARestart() throws Exception {
+        OpenedStore sender = site.openSender();
+        byte[] stale = new Progress(0, 0, System.currentTimeMillis(), 0).value();
+        KafkaSite.write(List.of(new ProducerRecord<>(topics.changelog(), 0, Progress.KEY.get(), stale)));
+        assertThat(sender.backlog()).isOne();
+        drain(site.open(accounts));
     }
 
     @Test

@@ -1,5 +1,6 @@
 package io.transactors.kafka.internal.cluster;
 
+import static java.util.concurrent.TimeUnit.DAYS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -14,6 +15,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.Admin;
@@ -21,6 +23,7 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.streams.StreamsConfig;
@@ -29,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** The user's settings, checked and completed. Every client's are derived from them as Kafka Streams derives its own. */
 public final class ClientSettings {
     private static final String TRANSACTION_TIMEOUT = "transaction.timeout.ms";
+    private static final String OLDEST_AT_START = "state.cleanup.dir.max.age.ms";
     private static final int LONGEST_TRANSACTION_MILLIS = 10_000;
 
     /** Any JVM must be able to store what another has sent, whatever its own {@code maxValueBytes}. */
@@ -49,9 +53,9 @@ public final class ClientSettings {
             "group.protocol", List.of("classic"),
             "enable.transactional.statestores", List.of("false"));
 
-    /** Settings that would skip records, share a producer's identity or replace the store's clients. */
+    /** Settings that would skip records, fill the heap, share a producer's identity or replace the store's clients. */
     private static final Pattern RESERVED = Pattern.compile(
-            "transactional\\.id|max\\.request\\.size|.*exception\\.handler"
+            "transactional\\.id|max\\.request\\.size|buffered\\.records\\.per\\.partition|.*exception\\.handler"
                     + "|errors\\.dead\\.letter\\.queue\\.topic\\.name|default\\.client\\.supplier|processor\\.wrapper\\.class");
 
     private final Map<String, Object> values = new HashMap<>();
@@ -79,7 +83,11 @@ public final class ClientSettings {
             throw new IllegalArgumentException("buffer.memory must be at least maxValueBytes and "
                     + Topics.RECORD_OVERHEAD + " more, or the largest record could never be written");
         }
+        values.putIfAbsent(OLDEST_AT_START, DAYS.toMillis(1));
+        checkAgeOfStateFolders();
         values.put("processing.guarantee", "exactly_once_v2");
+        // Each is a whole poll, and Streams polls without processing while it closes during a rebalance.
+        values.put("buffered.records.per.partition", 1);
         values.put("producer." + TRANSACTION_TIMEOUT, transactionMillis);
         values.put("producer.max.request.size", LARGEST_RECORD);
         values.put("producer.acks", "all");
@@ -123,6 +131,18 @@ public final class ClientSettings {
         }
     }
 
+    /** Streams deletes old folders by the first of these when it starts, and by the second while it runs. */
+    private void checkAgeOfStateFolders() {
+        long most = Topics.DELETIONS_KEPT_MILLIS / 2;
+        for (String name : List.of(OLDEST_AT_START, "state.cleanup.delay.ms")) {
+            long millis = number("", name, most);
+            if (millis < 0 || millis > most) {
+                throw new IllegalArgumentException(name + " must be from 0 to " + most + ", but it is " + millis
+                        + ". An older state folder could miss deletions, and so repeat timers and requests.");
+            }
+        }
+    }
+
     private long number(String prefix, String name, long otherwise) {
         Object value = values.getOrDefault(prefix + name, values.getOrDefault(name, otherwise));
         try {
@@ -134,15 +154,24 @@ public final class ClientSettings {
         }
     }
 
-    /** Why a client could not be made. Kafka quotes pieces of a login that it cannot parse, so those stay out. */
     public static IllegalArgumentException refusal(KafkaException failure) {
-        boolean quotesLogin = Texts.causes(failure).stream()
-                .flatMap(cause -> Stream.of(cause.getStackTrace()))
-                .anyMatch(frame -> frame.getClassName().endsWith(".JaasConfig"));
-        return quotesLogin
-                ? new IllegalArgumentException("sasl.jaas.config cannot be parsed. Its form is: a login module's class,"
-                        + " required, options as name=\"value\", and a semicolon.")
-                : new IllegalArgumentException("Kafka refuses these settings: " + Texts.describe(failure), failure);
+        return new IllegalArgumentException("Kafka refuses these settings: " + Texts.describe(failure), failure);
+    }
+
+    /** Every client is made through this. Kafka quotes pieces of a login that it cannot parse, so that cause is dropped. */
+    public static <T> T newClient(Supplier<T> constructor) {
+        try {
+            return constructor.get();
+        } catch (RuntimeException failure) {
+            boolean quotesLogin = Texts.causes(failure).stream()
+                    .flatMap(cause -> Stream.of(cause.getStackTrace()))
+                    .anyMatch(frame -> frame.getClassName().endsWith(".JaasConfig"));
+            throw quotesLogin
+                    ? new ConfigException(
+                            "sasl.jaas.config cannot be parsed, with or without a client's prefix. Its form"
+                                    + " is: a login module's class, required, options as name=\"value\", and a semicolon.")
+                    : failure;
+        }
     }
 
     public String name() {
@@ -179,14 +208,14 @@ public final class ClientSettings {
     }
 
     public Admin newAdmin() {
-        return Admin.create(config.getAdminConfigs(clientId + "-admin"));
+        return newClient(() -> Admin.create(config.getAdminConfigs(clientId + "-admin")));
     }
 
     /** A reader of committed records, in no group. */
     public KafkaConsumer<byte[], byte[]> newReader(String role, Map<String, Object> own) {
         Map<String, Object> reader = config.getRestoreConsumerConfigs(clientId + "-" + role);
         reader.putAll(own);
-        return new KafkaConsumer<>(reader, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        return newClient(() -> new KafkaConsumer<>(reader, new ByteArrayDeserializer(), new ByteArrayDeserializer()));
     }
 
     /** Each call that waits for Kafka gives up within seconds, so that its caller can decide what to do. */
@@ -201,6 +230,6 @@ public final class ClientSettings {
         producer.remove("delivery.timeout.ms");
         // Kafka refuses a transaction while it ends the one before, and each send would pay the usual 100 ms for that.
         producer.put("retry.backoff.ms", 5);
-        return new KafkaProducer<>(producer, new ByteArraySerializer(), new ByteArraySerializer());
+        return newClient(() -> new KafkaProducer<>(producer, new ByteArraySerializer(), new ByteArraySerializer()));
     }
 }

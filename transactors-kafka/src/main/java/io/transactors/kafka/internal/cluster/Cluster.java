@@ -29,6 +29,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.ConfigException;
 import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.RetriableException;
 
@@ -75,6 +76,8 @@ public final class Cluster implements AutoCloseable {
             return question.get();
         } catch (InterruptException interrupt) {
             throw Wait.interrupted(null, this);
+        } catch (ConfigException wrong) {
+            throw ClientSettings.refusal(wrong);
         } catch (KafkaException failure) {
             checkOpen();
             throw new ConnectionFailedException("Cannot use " + name + ": " + Texts.describe(failure), failure);

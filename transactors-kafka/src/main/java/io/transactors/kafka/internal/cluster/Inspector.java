@@ -99,12 +99,22 @@ public final class Inspector {
         return found;
     }
 
-    /** Refuses a store whose state has come further than its requests, since it would skip new ones as handled. */
+    /**
+     * Refuses a store whose progress lies outside its request topic. The starts are read before it and the ends after it, so
+     * that JVMs which work and purge meanwhile cause no refusal.
+     */
     public void checkProgress() {
         cluster.ask(() -> {
-            Map<TopicPartition, Progress> progress = progress(topics.partitionsOf(topics.requests()));
+            Map<TopicPartition, Long> starts = cluster.starts(topics.partitionsOf(topics.requests()));
+            Map<TopicPartition, Progress> progress = progress(starts.keySet());
             cluster.ends(progress.keySet()).forEach((partition, end) -> {
                 long next = requireNonNull(progress.get(partition)).next();
+                long start = requireNonNull(starts.get(partition));
+                if (start > next) {
+                    throw new IllegalStateException("The state of " + cluster + " has taken " + partition
+                            + " up to offset " + next + ", but that begins at " + start + ". Requests were deleted"
+                            + " before they were handled, or the state has lost records.");
+                }
                 if (end < next) {
                     throw new IllegalStateException("The state of " + cluster + " has taken " + partition
                             + " up to offset "

@@ -36,6 +36,7 @@ public final class Setup {
 
     // What must hold for a topic to lose nothing.
     private static final String UNCLEAN = "unclean.leader.election.enable";
+    private static final String DELETIONS_KEPT = "delete.retention.ms";
     private static final Map<String, String> KEPT =
             Map.of("cleanup.policy", "delete", "retention.ms", "-1", "retention.bytes", "-1", UNCLEAN, "false");
     private static final Map<String, String> COMPACTED = Map.of("cleanup.policy", "compact", UNCLEAN, "false");
@@ -151,6 +152,9 @@ public final class Setup {
                     topic.equals(names.replies())
                             ? Map.of("cleanup.policy", "delete", "retention.ms", "3600000")
                             : required(topic));
+            if (topic.equals(names.changelog())) {
+                configs.put(DELETIONS_KEPT, Long.toString(Topics.DELETIONS_KEPT_MILLIS));
+            }
             wanted.add(new NewTopic(topic, topic.equals(names.store()) ? 1 : partitions, clients.replicas())
                     .configs(configs));
         }
@@ -213,6 +217,12 @@ public final class Setup {
                             + name + " is " + setting.apply(name) + ". Set it to " + value + ".");
                 }
             });
+            if (topic.name().equals(names.changelog())
+                    && Long.parseLong(setting.apply(DELETIONS_KEPT)) < Topics.DELETIONS_KEPT_MILLIS) {
+                throw new IllegalStateException("The topic " + topic.name() + " needs a " + DELETIONS_KEPT + " of "
+                        + Topics.DELETIONS_KEPT_MILLIS + " or more, or a JVM that returns with its disk could repeat"
+                        + " timers and requests.");
+            }
             if (Long.parseLong(setting.apply("max.message.bytes")) < largestRecord()) {
                 throw new IllegalStateException("The topic " + topic.name() + " needs a max.message.bytes of "
                         + largestRecord() + " or more. Raise it, or lower maxValueBytes.");

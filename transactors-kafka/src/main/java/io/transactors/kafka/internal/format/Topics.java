@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.transactors.durable.internal.handling.Change;
 import io.transactors.durable.internal.handling.Due;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,6 +21,9 @@ public final class Topics {
 
     /** The most that a record adds to a value. A dead letter's failure is nearly all of it. */
     public static final int RECORD_OVERHEAD = 140_000;
+
+    /** How long the changelog must keep a deletion, which a JVM that returns with its disk has yet to read. */
+    public static final long DELETIONS_KEPT_MILLIS = Duration.ofDays(7).toMillis();
 
     private final String name;
     private final int partitions;

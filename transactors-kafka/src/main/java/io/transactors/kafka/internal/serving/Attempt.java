@@ -17,7 +17,7 @@ import io.transactors.kafka.internal.format.Reply;
 import io.transactors.kafka.internal.state.Draft;
 import io.transactors.stm.ClosedException;
 import java.util.List;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One try of one request. It is the only step that runs the user's code, and it writes nothing. */
@@ -43,8 +43,7 @@ final class Attempt {
     // Guarded by this.
     private boolean ended;
     private @Nullable RuntimeException brokenStore;
-
-    private @Nullable HandlerRun run;
+    private @Nullable Outcome committed;
 
     Attempt(
             Services services,
@@ -87,6 +86,17 @@ final class Attempt {
             throw new ClosedException(
                     "The request to " + pending.key() + " was given up, and this run counts for nothing.");
         }
+    }
+
+    /** The block's decision. Under the monitor, so that the attempt is either given up before it or keeps this outcome. */
+    synchronized void commit(Outcome outcome) {
+        ensureWanted();
+        committed = outcome;
+    }
+
+    /** Null until its block has committed, after which only hooks run. */
+    synchronized @Nullable Outcome committed() {
+        return committed;
     }
 
     /** Under the monitor, so that no read is under way once the attempt has ended. */
@@ -136,42 +146,35 @@ final class Attempt {
 
     private Outcome handle(ServerKind<?, ?, ?> kind) {
         if (pending.request() instanceof Message.Call call) {
-            Reply reply = inBlock(() -> new Reply(kind.answer(services.store, call.key(), call.body()), null));
-            return outcome(PASSED, reply);
+            return inBlock(run ->
+                    run.propose(PASSED, new Reply(kind.answer(services.store, call.key(), call.body()), null)));
         }
-        OneWay.Result result = inBlock(() -> OneWay.attempt(kind, services.store, stored(), body()));
-        return outcome(result, null);
+        return inBlock(run -> run.propose(OneWay.attempt(kind, services.store, stored(), body()), null));
     }
 
     private Outcome fail(Throwable cause) {
         if (pending.request() instanceof Message.Call) {
             return answered(Reply.failed(Texts.describe(cause)));
         }
-        return outcome(inBlock(() -> OneWay.fail(services.store, stored(), body(), cause)), null);
+        return inBlock(run -> run.propose(OneWay.fail(services.store, stored(), body(), cause), null));
     }
 
     /** The letter for a record that belongs to no key. */
     Outcome reject(String reason) {
-        return outcome(
-                inBlock(() ->
-                        OneWay.makeLetter(services.store, stored(), body(), new IllegalArgumentException(reason))),
-                null);
+        Throwable cause = new IllegalArgumentException(reason);
+        return inBlock(run -> run.propose(OneWay.makeLetter(services.store, stored(), body(), cause), null));
     }
 
-    private <T> T inBlock(Supplier<T> body) {
-        return atomic(() -> {
+    private Outcome inBlock(Consumer<HandlerRun> body) {
+        atomic(() -> {
             ensureWanted();
             Txn txn = Txn.required("Handling a request");
-            run = new HandlerRun(this, services.sender);
+            HandlerRun run = new HandlerRun(this, services.sender);
             Resources.enlistLasting(txn, run);
             txn.shared().attachments().put(services.store, run);
-            return body.get();
+            body.accept(run);
         });
-    }
-
-    private Outcome outcome(OneWay.Result result, @Nullable Reply reply) {
-        HandlerRun committed = requireNonNull(run);
-        return new Outcome(result, reply, committed.allChanges(), committed.actions());
+        return requireNonNull(committed());
     }
 
     private static Outcome answered(Reply reply) {

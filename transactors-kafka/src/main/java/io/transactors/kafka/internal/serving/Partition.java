@@ -34,6 +34,9 @@ final class Partition {
     private long next;
     private long ownTimers;
 
+    /** As the stored progress has it. Readers count it as work once it has passed, even if that timer is gone. */
+    private long firstTimer;
+
     /** The latest time that a wake has brought. */
     private long clock;
 
@@ -57,6 +60,7 @@ final class Partition {
         Progress progress = Progress.read(draft.get(Progress.KEY.get()));
         next = progress.next();
         ownTimers = progress.ownTimers();
+        firstTimer = progress.firstTimer();
         queues = new Queues(draft, progress.waiting());
         timers = new Timers(draft);
         letters = new Letters(draft, services.topics, number);
@@ -76,9 +80,15 @@ final class Partition {
         }
     }
 
+    /** The offset from which it needs records. */
+    long nextOffset() {
+        return next;
+    }
+
     /** When it next has work, if no record comes. */
     long nextDue() {
-        return leftUpTo != null ? 0 : Math.min(queues.agenda.refresh(now()), timers.agenda.refresh(now()));
+        long due = Math.min(queues.agenda.refresh(now()), timers.agenda.refresh(now()));
+        return leftUpTo != null ? 0 : Math.min(due, firstTimer);
     }
 
     Taken take(List<ConsumerRecord<byte[], byte[]>> records) {
@@ -88,7 +98,7 @@ final class Partition {
         thread.allowance.start();
         serveDue(); // what has waited goes first
         for (ConsumerRecord<byte[], byte[]> record : records) {
-            if (record.offset() >= next) { // otherwise the group's offsets were lost
+            if (record.offset() >= next) { // otherwise Streams has gone back to the group's offset
                 next = record.offset() + 1;
                 worker.add(() -> apply(
                         services.topics.idAt(number, record.offset()), Message.read(record.key(), record.value())));
@@ -97,9 +107,8 @@ final class Partition {
         worker.finish();
         serveDue();
         draft.flush(); // so that the progress is the last record, where readers look for it
-        draft.put(
-                Progress.KEY.get(),
-                new Progress(next, queues.waiting(), timers.agenda.refresh(now()), ownTimers).value());
+        firstTimer = timers.agenda.refresh(now());
+        draft.put(Progress.KEY.get(), new Progress(next, queues.waiting(), firstTimer, ownTimers).value());
         draft.flush();
         thread.allowance.stop();
         long count = handled;

@@ -5,6 +5,7 @@ import io.transactors.kafka.internal.state.Draft;
 import java.util.Optional;
 import java.util.Set;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.common.serialization.Serdes;
@@ -70,6 +71,8 @@ final class RequestProcessor implements Processor<byte[], byte[], byte[], Produc
                         context.getStateStore(Topics.STATE_STORE),
                         this::forward,
                         services.store.settings().cacheBytes / services.topics.partitions()));
+        // The group's offset may be ahead of the state, as after a reset, and what lies between would be lost.
+        clients.ofThisThread().seek(new TopicPartition(services.topics.requests(), number), partition.nextOffset());
         alarm = new Alarm(context, wake -> forward(services.topics.request(number, wake)));
         alarm.set(partition.nextDue(), false);
         services.partitions.add(number);

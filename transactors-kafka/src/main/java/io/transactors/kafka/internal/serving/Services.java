@@ -2,6 +2,7 @@ package io.transactors.kafka.internal.serving;
 
 import io.transactors.durable.internal.common.Warnings;
 import io.transactors.durable.internal.form.Key;
+import io.transactors.durable.internal.handling.Letter;
 import io.transactors.durable.internal.handling.ServerKind;
 import io.transactors.durable.internal.handling.Store;
 import io.transactors.internal.support.Deadline;
@@ -12,6 +13,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 
 /** What all of a store's partitions in this JVM share. */
 public final class Services {
@@ -23,7 +25,7 @@ public final class Services {
     final ExecutorService workers =
             Executors.newCachedThreadPool(work -> new OwnThread(work, "transactors-kafka-handler", true));
 
-    /** Runs what is to follow a commit, which includes the user's listener, so that it holds up no partition. */
+    /** Runs the user's listener, so that it holds up no partition. */
     final ExecutorService listeners =
             Executors.newSingleThreadExecutor(work -> new OwnThread(work, "transactors-kafka-listener", false));
 
@@ -48,6 +50,11 @@ public final class Services {
         this.topics = topics;
         this.sender = sender;
         this.kinds = kinds;
+    }
+
+    /** A listener that returns at once and never throws, as a stream thread needs after its commit. */
+    public Consumer<Letter> inBackground(Consumer<Letter> listener) {
+        return new LetterListener(listener, listeners);
     }
 
     public boolean ownsCurrentThread() {

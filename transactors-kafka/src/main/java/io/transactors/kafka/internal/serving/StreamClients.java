@@ -1,5 +1,6 @@
 package io.transactors.kafka.internal.serving;
 
+import static io.transactors.kafka.internal.cluster.ClientSettings.newClient;
 import static java.util.Objects.requireNonNull;
 
 import io.transactors.internal.events.StoreTally;
@@ -10,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.RejectedExecutionException;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -24,8 +24,7 @@ import org.apache.kafka.common.record.TimestampType;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.apache.kafka.streams.KafkaClientSupplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Kafka Streams' clients, with two additions. The consumer shows Streams one record for all that a poll brought from a
@@ -40,6 +39,9 @@ final class StreamClients implements KafkaClientSupplier {
         /** By partition, and by the offset of the record that stands for them. */
         private final Map<Integer, Map<Long, List<ConsumerRecord<byte[], byte[]>>>> polled = new HashMap<>();
 
+        /** Known from its first poll, which comes before any partition. Another thread makes it. */
+        private @Nullable Consumer<byte[], byte[]> consumer;
+
         OfThread(long transactionNanos, StoreTally tally) {
             allowance = new Allowance(transactionNanos, Deadline::now);
             transaction = new OpenTransaction(tally);
@@ -48,6 +50,10 @@ final class StreamClients implements KafkaClientSupplier {
         List<ConsumerRecord<byte[], byte[]>> take(int partition, long offset) {
             return requireNonNull(
                     polledFrom(partition).remove(offset), "Streams passed on a record that was not polled");
+        }
+
+        void seek(TopicPartition partition, long offset) {
+            requireNonNull(consumer).seek(partition, offset);
         }
 
         private Map<Long, List<ConsumerRecord<byte[], byte[]>>> polledFrom(int partition) {
@@ -65,8 +71,6 @@ final class StreamClients implements KafkaClientSupplier {
             allowance.renew();
         }
     }
-
-    private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
 
     private final Services services;
 
@@ -91,12 +95,13 @@ final class StreamClients implements KafkaClientSupplier {
 
     @Override
     public Consumer<byte[], byte[]> getConsumer(Map<String, Object> config) {
-        return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
+        return newClient(() -> new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()) {
             @Override
             public ConsumerRecords<byte[], byte[]> poll(Duration timeout) {
+                ofThisThread().consumer = this;
                 return bundle(super.poll(timeout));
             }
-        };
+        });
     }
 
     /**
@@ -130,7 +135,7 @@ final class StreamClients implements KafkaClientSupplier {
     @Override
     public Producer<byte[], byte[]> getProducer(Map<String, Object> config) {
         Producer<byte[], byte[]> producer =
-                new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()) {
+                newClient(() -> new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer()) {
                     @Override
                     public void commitTransaction() {
                         OfThread thread = ofThisThread();
@@ -138,7 +143,7 @@ final class StreamClients implements KafkaClientSupplier {
                         super.commitTransaction();
                         thread.allowance.renew();
                         services.store.tally().commits.increment();
-                        runLater(thread.transaction.committed());
+                        thread.transaction.committed().forEach(Runnable::run);
                     }
 
                     @Override
@@ -156,38 +161,19 @@ final class StreamClients implements KafkaClientSupplier {
                             producers.remove(this);
                         }
                     }
-                };
+                });
         producers.add(producer);
         return producer;
     }
 
-    private void runLater(List<Runnable> actions) {
-        if (actions.isEmpty()) {
-            return;
-        }
-        try {
-            services.listeners.execute(() -> actions.forEach(StreamClients::runLogged));
-        } catch (RejectedExecutionException closed) {
-            LOG.debug("A commit ended after its store had closed.", closed);
-        }
-    }
-
-    private static void runLogged(Runnable action) {
-        try {
-            action.run();
-        } catch (RuntimeException | Error failure) {
-            LOG.error("The listener for dead letters threw. The letter is stored.", failure);
-        }
-    }
-
     @Override
     public Admin getAdmin(Map<String, Object> config) {
-        return Admin.create(config);
+        return newClient(() -> Admin.create(config));
     }
 
     @Override
     public Consumer<byte[], byte[]> getRestoreConsumer(Map<String, Object> config) {
-        return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        return newClient(() -> new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer()));
     }
 
     @Override

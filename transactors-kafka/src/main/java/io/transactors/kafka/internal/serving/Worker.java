@@ -13,9 +13,12 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Runs a partition's steps on a thread that the stream thread can leave behind if a handler does not return. */
 final class Worker {
+    private static final Logger LOG = LoggerFactory.getLogger("io.transactors.durable");
     private static final long LOOK_NANOS = MILLISECONDS.toNanos(20);
 
     /** The partition's side. */
@@ -106,15 +109,24 @@ final class Worker {
             boolean overran = nanos > services.store.settings().handlerNanos;
             if (now != null && (overran || Deadline.hasPassed(services.closeDeadline)) && now.attempt.end()) {
                 running = null;
-                giveUp(now, overran);
-                shift.cancel(true);
+                try {
+                    giveUp(now, overran);
+                } finally {
+                    shift.cancel(true);
+                }
                 return;
             }
         }
     }
 
     private void giveUp(Running slow, boolean overran) {
-        if (overran) {
+        Attempt.Outcome committed = slow.attempt.committed();
+        if (committed != null) {
+            LOG.warn(
+                    "A hook of a request to {} is interrupted and left behind, since its time is up. The request's outcome stands.",
+                    slow.attempt.pending.key());
+            owner.conclude(slow.attempt, committed);
+        } else if (overran) {
             Throwable failure = KafkaLimits.overran(slow.attempt.pending.key(), services.store.settings());
             failure.setStackTrace(slow.thread.getStackTrace());
             next = slow.attempt.failingWith(failure);

@@ -57,7 +57,7 @@ public final class OpenStore implements Store {
 
     private OpenStore(
             ClientSettings clients, StoreSettings settings, Map<String, ServerKind<?, ?, ?>> kinds, Cluster cluster) {
-        this.settings = settings;
+        this.settings = settings.copy();
         this.kinds = kinds;
         this.cluster = cluster;
         identity = Setup.open(cluster, clients, settings);
@@ -70,6 +70,7 @@ public final class OpenStore implements Store {
         sender = new Sender(() -> clients.newProducer(producerId), () -> cluster.isAborted(producerId), tally);
         calls = new Calls(clients, topics, sender);
         services = new Services(this, topics, sender, kinds);
+        this.settings.onDeadLetter = services.inBackground(settings.onDeadLetter);
     }
 
     public static OpenStore open(Properties config, StoreSettings settings, Map<String, ServerKind<?, ?, ?>> kinds) {
