@@ -37,7 +37,10 @@ public final class StoreOptions {
         return with(copy -> copy.retryDelays = pauses);
     }
 
-    /** Tells {@code listener} of each dead letter that this JVM makes, once it is stored. A crash may skip that. */
+    /**
+     * Tells {@code listener} of each dead letter that this JVM makes, once it is stored. A crash may skip that. On Kafka, a
+     * listener that is far behind also misses letters.
+     */
     public StoreOptions onDeadLetter(Consumer<FailedRequest> listener) {
         requireNonNull(listener, "listener");
         return with(copy -> copy.onDeadLetter = letter -> listener.accept(new FailedRequest(letter)));

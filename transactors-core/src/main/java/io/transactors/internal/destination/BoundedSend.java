@@ -39,7 +39,7 @@ final class BoundedSend implements Effect {
         Prepaid prepaid = past == null ? null : Prepaid.of(sender, capacity);
         int sent = capacity.placesOf(sender) - (prepaid == null ? 0 : prepaid.left());
         if (sent >= capacity.limit) {
-            throw Failures.overCapacity(txn.settings().describe(), capacity.destination, capacity.limit);
+            throw Failures.overCapacity(txn.settings.describe(), capacity.destination, capacity.limit);
         }
         boolean owes = false;
         if ((prepaid == null || !prepaid.tryUse()) && !capacity.tryTake(1)) {

@@ -95,7 +95,7 @@ public abstract class Descriptor implements Participant {
 
     protected Descriptor(Txn txn) {
         this.txn = txn;
-        this.settings = txn.settings();
+        this.settings = txn.settings;
     }
 
     @Override

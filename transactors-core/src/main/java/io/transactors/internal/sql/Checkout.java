@@ -45,7 +45,7 @@ final class Checkout {
             }
             SQLException shown = Passwords.hiddenIn(failure);
             throw new ConnectionFailedException(
-                    "The DataSource gave " + txn.settings().describe() + " no connection. Check that the database is"
+                    "The DataSource gave " + txn.settings.describe() + " no connection. Check that the database is"
                             + " up and that the pool has a connection for each concurrent block: "
                             + shown,
                     shown);

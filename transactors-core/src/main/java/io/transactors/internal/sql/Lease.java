@@ -126,7 +126,7 @@ public final class Lease implements Effect, Decider, ForkState.Connected {
     Object execute(@Nullable Statement statement, SqlText text, Work work) throws SQLException {
         Txn txn = user();
         DatabaseWait.ensureMayWait(txn);
-        Object scope = txn.scope();
+        Object scope = txn.scope;
         acquire(txn);
         Stretch stretch = null;
         SqlTransaction current = transaction;

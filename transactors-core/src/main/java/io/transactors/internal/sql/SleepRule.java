@@ -91,7 +91,7 @@ final class SleepRule {
             if (dependsOn(sleeper, waiter)) {
                 refuseGroup(sleeper, waiter);
             } else if (inCycle && !(subject instanceof Cell) && Math.min(stalled, asleep) >= PATIENCE_WITH_DEPENDENT) {
-                throw Failures.dependentWaitsForDatabase(run.settings().describe(), waiter);
+                throw Failures.dependentWaitsForDatabase(run.settings.describe(), waiter);
             }
         }
         return null;

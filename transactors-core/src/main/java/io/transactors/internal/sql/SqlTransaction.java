@@ -150,7 +150,7 @@ final class SqlTransaction {
             SqlText text,
             Shield.Call<SQLException> call)
             throws SQLException {
-        boolean outsideSavepoints = txn.scope() == null;
+        boolean outsideSavepoints = txn.scope == null;
         long deadline = txn.deadline();
         mayHoldLocks = true;
         try (DatabaseWait wait = DatabaseWait.forRows(txn)) {

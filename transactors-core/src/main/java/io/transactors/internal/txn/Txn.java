@@ -360,20 +360,12 @@ public final class Txn extends ReadSet implements Publication.Reads {
         return verdict;
     }
 
-    public Settings settings() {
-        return settings;
-    }
-
     public long deadline() {
         return deadline;
     }
 
     public long snapshot() {
         return snapshot;
-    }
-
-    public @Nullable Object scope() {
-        return scope;
     }
 
     public void forEachReadSet(Consumer<ReadSet> action) {

@@ -175,7 +175,7 @@ public final class SqlRun extends RunView implements Decider {
             return check;
         }
         throw new CommitOrderException(
-                "In the group of " + leader.settings().describe() + ", one block changes " + contested
+                "In the group of " + leader.settings.describe() + ", one block changes " + contested
                         + " and another calls it. Separate blocks do not see each other's changes. Make both calls in one"
                         + " block, or send one of the requests.");
     }
